@@ -1,0 +1,6 @@
+"""The SH-MBS-GARCH model, its relatives, their forecasts and the backtest."""
+
+import lazy_loader
+
+# The public names are in __init__.pyi. They load on first use, so that the command line starts quickly.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

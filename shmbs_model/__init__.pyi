@@ -1,0 +1,2 @@
+from .model import SHMBSGARCH as SHMBSGARCH
+from .regimes import RegimeIndicator as RegimeIndicator

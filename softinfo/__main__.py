@@ -1,0 +1,3 @@
+from softinfo.cli.main import main
+
+main()

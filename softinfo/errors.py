@@ -1,0 +1,5 @@
+"""The error and the warning that every part of softinfo raises."""
+
+from connectors.errors import DataWarning, InputError
+
+__all__ = ["DataWarning", "InputError"]

@@ -1,0 +1,1 @@
+"""The five steps from an article to a daily score."""
