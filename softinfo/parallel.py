@@ -1,6 +1,7 @@
 """Where tasks run: in this process, in a pool of processes, or on a Dask cluster."""
 
 import itertools
+import sys
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from contextlib import contextmanager
@@ -43,6 +44,16 @@ def finished_tasks(
 ) -> Iterator[tuple[int, Result]]:
     """Like `map_tasks`, but yields (position, result) as soon as each task ends."""
     return _run(task, items, workers, ordered=False)
+
+
+def send_by_value(plugin: object) -> None:
+    """Have tasks carry the code of a user's object, since workers may be unable to import its module."""
+    import cloudpickle
+
+    name = getattr(plugin, "__module__", "builtins")
+    is_ours = name.partition(".")[0] in ("builtins", "connectors", "softinfo", "shmbs_model")
+    if not is_ours and name in sys.modules:
+        cloudpickle.register_pickle_by_value(sys.modules[name])
 
 
 def _run(

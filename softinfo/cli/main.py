@@ -66,6 +66,6 @@ def main(arguments: Sequence[str] | None = None) -> None:
         except OSError as error:
             place = f"{error.filename}: " if error.filename else ""
             say(
-                f"error: {place}{error.strerror or error}. Check the path, its permissions and the free space."
+                f"error: {place}{error.strerror or error}. Check the path, its rights and the free space."
             )
             sys.exit(BAD_INPUT)
