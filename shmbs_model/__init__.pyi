@@ -1,2 +1,12 @@
+from .fit import Fit as Fit
+from .forecast.forecast import Forecast as Forecast
+from .forecast.predictive import Predictive as Predictive
+from .load import load_fit as load_fit
 from .model import SHMBSGARCH as SHMBSGARCH
 from .regimes import RegimeIndicator as RegimeIndicator
+from .regimes import Signal as Signal
+from .regimes import TypeI as TypeI
+from .regimes import TypeII as TypeII
+from .regimes import TypeIII as TypeIII
+from .regimes import TypeIV as TypeIV
+from .simulation import simulate as simulate

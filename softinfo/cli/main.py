@@ -65,7 +65,5 @@ def main(arguments: Sequence[str] | None = None) -> None:
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         except OSError as error:
             place = f"{error.filename}: " if error.filename else ""
-            say(
-                f"error: {place}{error.strerror or error}. Check the path, its rights and the free space."
-            )
+            say(f"error: {place}{error.strerror or error}. Check the path, its rights and the free space.")
             sys.exit(BAD_INPUT)

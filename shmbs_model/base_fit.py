@@ -1,0 +1,144 @@
+"""What the fits of all models share: diagnostics, the summary, forecasts and saving."""
+
+import abc
+import copy
+import os
+from functools import cached_property
+from typing import Any, ClassVar, Self
+
+import pandas as pd
+import xarray as xr
+
+from shmbs_model import storage
+from shmbs_model.checks import day_label
+from shmbs_model.diagnostics import convergence_line, convergence_problem, diagnose
+from shmbs_model.forecast.forecast import Forecast
+from shmbs_model.forecast.predictive import Predictive
+from shmbs_model.history import History
+from shmbs_model.settings import ForecastSettings, SamplerSettings
+from shmbs_model.summary import Summary
+
+
+class BaseFit(abc.ABC):
+    """`posterior` holds every draw, with leading dimensions chain and draw."""
+
+    kind: ClassVar[str]  # names the class in a saved file
+
+    def __init__(self, posterior: xr.Dataset, history: History, sampling: SamplerSettings) -> None:
+        self.posterior = posterior
+        self.versions = storage.current_versions()
+        self._history = history
+        self._sampling = sampling
+
+    @property
+    def seed(self) -> int:
+        return self._sampling.seed or 0
+
+    @property
+    @abc.abstractmethod
+    def settings(self) -> dict[str, Any]:
+        """Every setting of the model, with the defaults filled in."""
+
+    @property
+    def returns(self) -> pd.DataFrame:
+        """The training days, then any taken in by `update`."""
+        return self._history.returns
+
+    @cached_property
+    def diagnostics(self) -> pd.DataFrame:
+        """Each parameter's mean, sd, 90% interval, effective sample size and R-hat."""
+        return diagnose(self.posterior)
+
+    def problems(self) -> list[str]:
+        """Reasons not to trust this fit, each with its remedy."""
+        found = convergence_problem(self.diagnostics, self._sampling.draws, self._sampling.burn)
+        return [found] if found else []
+
+    def summary(self) -> Summary:
+        days, sampling = self._history.days[: self._history.training_days], self._sampling
+        heading = [
+            self._title(),
+            f"{', '.join(self._history.assets)}: {len(days):,} days, {day_label(days[0])} to {day_label(days[-1])}",
+            f"{sampling.chains} chain(s) of {sampling.draws:,} draws after {sampling.burn:,} of burn-in; "
+            f"seed {self.seed}",
+        ]
+        verdict = self.problems() or [f"Good: {convergence_line(self.diagnostics)}."]
+        return Summary.of(heading, {**self._sections(), "Convergence and checks": verdict})
+
+    @abc.abstractmethod
+    def fitted(self) -> pd.DataFrame:
+        """The posterior mean of each training day's expected value."""
+
+    @abc.abstractmethod
+    def regime_probability(self) -> pd.Series:
+        """The chance that each training day is in regime 1."""
+
+    def update(self, returns: Any, soft: Any = None, *, hard: Any = None, exog: Any = None) -> Self:
+        """A fit with the same parameters that has taken in the days after its last. This one is unchanged."""
+        updated = copy.copy(self)
+        updated._history = self._history.extended(returns, soft, hard, exog)
+        return updated
+
+    def forecast(
+        self,
+        horizon: int = 1,
+        returns: Any = None,
+        soft: Any = None,
+        *,
+        hard: Any = None,
+        exog: Any = None,
+        **options: Any,
+    ) -> pd.DataFrame:
+        """The forecast table for the days after the last. New `returns` are taken in first."""
+        fit = self if returns is None else self.update(returns, soft, hard=hard, exog=exog)
+        return fit.predict(horizon, **options).table()
+
+    def predict(self, horizon: int = 1, **options: Any) -> Forecast:
+        """The joint predictive distribution of the days after the last. Options: `future`, `paths`."""
+        return self._predict(ForecastSettings.from_mapping({"horizon": horizon, **options}))
+
+    @abc.abstractmethod
+    def one_step(self) -> Predictive:
+        """The forecast, made the day before, of each day taken in by `update`, and of the day after them."""
+
+    def to_datatree(self) -> xr.DataTree:
+        """The fit as ArviZ reads it, and as `save` writes it."""
+        groups, header = self._stored()
+        shared = {"posterior": self.posterior, "observed_data": storage.history_to_dataset(self._history)}
+        described = {
+            "model": self.kind,
+            "seed": str(self.seed) if self.seed >= 2**63 else self.seed,
+            "settings": self.settings,
+            "sampler": self._sampling.to_mapping(),
+            "versions": self.versions,
+        }
+        return storage.build_tree(shared | groups, described | header)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        storage.write_tree(self.to_datatree(), path)
+
+    def __repr__(self) -> str:
+        return str(self.summary())
+
+    def _repr_html_(self) -> str:
+        return self.summary()._repr_html_()
+
+    @abc.abstractmethod
+    def _title(self) -> str: ...
+
+    @abc.abstractmethod
+    def _sections(self) -> dict[str, list[str] | pd.DataFrame]:
+        """The summary's parts between its heading and the convergence."""
+
+    @abc.abstractmethod
+    def _predict(self, settings: ForecastSettings) -> Forecast: ...
+
+    @abc.abstractmethod
+    def _stored(self) -> tuple[dict[str, xr.Dataset], dict[str, Any]]:
+        """This model's own groups and header entries."""
+
+    @classmethod
+    @abc.abstractmethod
+    def _restored(
+        cls, tree: xr.DataTree, history: History, settings: dict[str, Any], sampling: SamplerSettings
+    ) -> Self: ...

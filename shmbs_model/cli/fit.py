@@ -1,0 +1,49 @@
+"""`softinfo fit`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from connectors.atomic import check_writable
+from connectors.options import PriceOptions
+from shmbs_model.cli.arguments import ExogFile, HardFile, IndexFile, Prices
+from shmbs_model.settings import ModelSettings, Period, Priors, SamplerSettings
+from softinfo.cli.options import say
+from softinfo.parallel import Workers
+
+
+def fit(
+    *,
+    prices: Prices,
+    output: Annotated[Path, typer.Option("-o", "--output", metavar="FIT.nc", help="The fit to write.")],
+    index: IndexFile = None,
+    regime: Annotated[
+        str,
+        typer.Option(
+            metavar="NAME",
+            show_default=False,
+            help="none, I, II, III, IV, or your own as module:Name. Default: III with an index, I without.",
+        ),
+    ] = "auto",
+    hard: HardFile = None,
+    exog: ExogFile = None,
+    period: Period,
+    model: ModelSettings,
+    sampling: SamplerSettings,
+    workers: Workers,
+    priors: Priors,
+    reading: PriceOptions,
+) -> None:
+    """Fit the model to returns, and save the posterior."""
+    from shmbs_model.inputs import other_inputs, returns_in_period
+    from shmbs_model.model import SHMBSGARCH
+
+    check_writable(output)
+    returns, others = returns_in_period(prices, reading, period), other_inputs(index, hard, exog, reading)
+    options = model.to_mapping() | priors.to_mapping()
+    fitted = SHMBSGARCH(returns, regime=regime, **others, **options).fit(
+        **sampling.to_mapping(), **workers.to_mapping()
+    )
+    fitted.save(output)
+    say(f"{fitted.summary()}\n\nWrote {output}. Next: softinfo forecast {output}")

@@ -1,0 +1,222 @@
+"""A fitted SH-MBS-GARCH model."""
+
+import dataclasses
+import json
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from connectors.errors import InputError
+from connectors.settings import split_options
+from shmbs_model.base_fit import BaseFit
+from shmbs_model.design import Design
+from shmbs_model.forecast.forecast import Forecast
+from shmbs_model.forecast.one_step import Forecaster
+from shmbs_model.forecast.paths import simulate_paths
+from shmbs_model.forecast.predictive import Predictive
+from shmbs_model.garch import Garch
+from shmbs_model.history import History
+from shmbs_model.hysteresis import Switch
+from shmbs_model.posterior import BOUNDS, SAMPLE
+from shmbs_model.regimes import SIGNALS, RegimeIndicator, find_indicator
+from shmbs_model.settings import ForecastSettings, ModelSettings, Priors, SamplerSettings
+from shmbs_model.summary import interval, regime_lines
+
+_FEWEST_REGIME_DAYS = 10
+
+
+class Fit(BaseFit):
+    """The posterior of `SHMBSGARCH`, with the data that it was fitted to."""
+
+    kind = "sh-mbs-garch"
+
+    def __init__(
+        self,
+        posterior: xr.Dataset,
+        daily: xr.Dataset,
+        design: Design,
+        priors: Priors,
+        sampling: SamplerSettings,
+        regime: str,
+        indicator: RegimeIndicator | None,
+    ) -> None:
+        super().__init__(posterior, design.history, sampling)
+        self._daily, self._training, self._priors = daily, design, priors
+        self._regime, self._indicator = regime, indicator
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return {"regime": self._regime, **self._training.settings.to_mapping(), **self._priors.to_mapping()}
+
+    def components(self) -> pd.DataFrame:
+        """The mean and sd of the level, slope, season, cycle, regression term and fitted value, by day."""
+        return self._daily[["mean", "sd"]].to_dataframe(["date", "asset", "component"]).reset_index()
+
+    def fitted(self) -> pd.DataFrame:
+        return self._by_day(self._daily["mean"].sel(component="fitted").to_numpy())
+
+    def regime_probability(self) -> pd.Series:
+        chance = self._daily["regime_path"].to_numpy().mean(axis=(0, 1))
+        return pd.Series(chance, self._history.days[: len(chance)], name="p_regime")
+
+    def signals(self) -> dict[str, pd.DataFrame]:
+        """The hard signal, and D where the model reads it, on the training days and not lagged."""
+        sources = self._training.sources
+        return {name: self._by_day(sources[name]) for name in SIGNALS if name in sources}
+
+    def inclusion(self) -> pd.DataFrame:
+        """Each predictor's inclusion probability, and its coefficient's mean when it is in."""
+        beta = self.posterior["beta"]
+        count = (beta != 0).sum(SAMPLE)
+        table = xr.Dataset(
+            {
+                "probability": (beta != 0).mean(SAMPLE),
+                "coefficient": beta.sum(SAMPLE) / count.where(count > 0),
+            }
+        )
+        frame = table.to_dataframe(["regime", "asset", "predictor"]).reset_index()
+        return frame.assign(chosen=frame["probability"] > 0.5)
+
+    def thresholds(self) -> pd.DataFrame:
+        """Each asset's thresholds in the signal's own units: the mean and a 90% interval."""
+        rows = []
+        for signal in self._sampled_signals:
+            quantiles = self._training.quantiles(signal)
+            for bound in BOUNDS:
+                levels = self.posterior[f"q_{signal}"].sel(bound=bound).to_numpy().ravel()
+                for asset, values in zip(self._history.assets, quantiles.at(levels).T, strict=True):
+                    rows.append((signal, asset, bound, values.mean(), *np.quantile(values, [0.05, 0.95])))
+        return pd.DataFrame(rows, columns=["signal", "asset", "bound", "mean", "q05", "q95"])
+
+    def problems(self) -> list[str]:
+        found = super().problems()
+        chance = self.regime_probability()
+        fewest = min(chance.sum(), (1 - chance).sum())
+        if self._sampled_signals and fewest < _FEWEST_REGIME_DAYS:
+            found.append(
+                f"One regime holds only about {fewest:.0f} days, so little is learned about it. Use more days, "
+                "another regime type, or a lower --quorum."
+            )
+        return found
+
+    def one_step(self) -> Predictive:
+        return self._forecaster().predictive()
+
+    def _predict(self, settings: ForecastSettings) -> Forecast:
+        forecaster = self._forecaster()
+        paths, p_regime = simulate_paths(forecaster, settings, np.random.default_rng([self.seed, 1]))
+        days = self._history.next_days(settings.horizon)
+        inputs = {"soft": "D", "hard": "the hard signal", "exog": "the extra predictors"}
+        unknown = " and ".join(inputs[role] for role in self._history.inputs)
+        how = {"resample": "taken from training days drawn at random", "last": "held at the last known day"}
+        assumption = f"After the first day, values of {unknown} are {how[settings.future]}."
+        needs_one = unknown and settings.horizon > 1
+        return Forecast(
+            forecaster.predictive().last_day(), days, paths, p_regime, assumption if needs_one else ""
+        )
+
+    def _forecaster(self) -> Forecaster:
+        design = dataclasses.replace(self._training, history=self._history)
+        return Forecaster(self.posterior, self._daily, design, self._priors, lambda: self._switch(design))
+
+    def _switch(self, design: Design) -> Switch | None:
+        """A user's indicator is looked for only when a forecast needs its rules, and must be the same."""
+        remedy = "Pass the indicator that was fitted: load_fit(path, regime=...), or --regime module:Name."
+        try:
+            indicator = self._indicator or find_indicator(self._regime)
+        except InputError as error:
+            raise InputError(f"{error} {remedy}") from None
+        if indicator is None:
+            return None
+        if set(indicator.signals) == set(self._sampled_signals):
+            switch = design.switch(indicator)
+            levels = np.array([self.posterior[f"q_{name}"][0, -1] for name in self._sampled_signals])
+            stored = self._daily["regime_path"].to_numpy()[0, -1]
+            if np.array_equal(switch.path(levels)[: len(stored)], stored):
+                return switch
+        raise InputError(f"The indicator '{self._regime}' does not give the regimes of this fit. {remedy}")
+
+    @property
+    def _sampled_signals(self) -> list[str]:
+        return [signal for signal in SIGNALS if f"q_{signal}" in self.posterior]
+
+    def _by_day(self, values: np.ndarray) -> pd.DataFrame:
+        days = self._history.days[: self._history.training_days]
+        return pd.DataFrame(values[: len(days)], days, self._history.assets)
+
+    def _title(self) -> str:
+        name = "MBS-GARCH" if self._training.garches else "MBS"
+        name = f"SH-{name}, regime {self._regime}" if self._sampled_signals else name
+        return f"{name}, {self._training.settings.errors} errors"
+
+    def _sections(self) -> dict[str, list[str] | pd.DataFrame]:
+        sections: dict[str, list[str] | pd.DataFrame] = {}
+        if self._sampled_signals:
+            sections["Thresholds (mean and 90% interval)"] = self._threshold_table()
+            sections["Time in each regime"] = regime_lines(self.regime_probability())
+        inclusion = self.inclusion()
+        chosen = inclusion[inclusion["chosen"]].drop(columns="chosen")
+        highest = f"; the highest is {inclusion['probability'].max():.2f}" if len(inclusion) else ""
+        sections["Predictors chosen (inclusion probability above 0.5)"] = (
+            chosen if len(chosen) else [f"None of {self.posterior.sizes['predictor']} candidates{highest}."]
+        )
+        sections["Components (posterior means)"] = self._component_table()
+        notes = zip(self._history.assets, self._training.garches, strict=False)
+        if failed := [f"{asset}: {garch.note}." for asset, garch in notes if garch.note]:
+            sections["GARCH step"] = failed
+        return sections
+
+    def _threshold_table(self) -> pd.DataFrame:
+        levels = [
+            (
+                signal,
+                "(quantile level)",
+                bound,
+                *self.diagnostics.loc[f"q_{signal}[{bound}]", ["mean", "q05", "q95"]],
+            )
+            for signal in self._sampled_signals
+            for bound in BOUNDS
+        ]
+        rows: dict[tuple[str, str], dict[str, str]] = {}
+        for signal, asset, bound, *spread in [*levels, *self.thresholds().itertuples(index=False)]:
+            rows.setdefault((signal, asset), {"signal": signal, "asset": asset})[bound] = interval(*spread)
+        return pd.DataFrame(rows.values()).sort_values("signal", kind="stable")
+
+    def _component_table(self) -> pd.DataFrame:
+        means = self.posterior.mean(SAMPLE)
+        seasons: Any = self._training.settings.season
+        table = pd.DataFrame(
+            {"asset": self._history.assets, "season": [length or "none" for length in seasons]}
+        )
+        for name in (
+            "level_var",
+            "slope_var",
+            "season_var",
+            "cycle_var",
+            "rho",
+            "slope_mean",
+            "damping",
+            "df",
+        ):
+            if name in means and means[name].any():
+                table[name] = means[name].to_numpy()
+        noise = np.diagonal(means["obs_cov"].to_numpy(), axis1=-2, axis2=-1)
+        for regime, variances in enumerate(np.atleast_2d(noise)):
+            table[f"obs_var[{regime}]" if noise.ndim > 1 else "obs_var"] = variances
+        return table
+
+    def _stored(self) -> tuple[dict[str, xr.Dataset], dict[str, Any]]:
+        return {"daily": self._daily}, {"garch": [dataclasses.asdict(g) for g in self._training.garches]}
+
+    @classmethod
+    def _restored(
+        cls, tree: xr.DataTree, history: History, settings: dict[str, Any], sampling: SamplerSettings
+    ) -> Self:
+        regime = settings.pop("regime")
+        model, priors = split_options(settings, ModelSettings, Priors)
+        design = Design(history, model, tuple(Garch(**entry) for entry in json.loads(tree.attrs["garch"])))
+        return cls(
+            tree["posterior"].to_dataset(), tree["daily"].to_dataset(), design, priors, sampling, regime, None
+        )

@@ -1,0 +1,1 @@
+"""Predictive distributions, and how the model gets them from its posterior."""

@@ -1,0 +1,99 @@
+"""One-day-ahead forecasts of each asset: a mixture, over posterior draws, of skewed t distributions."""
+
+import dataclasses
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import logsumexp
+
+from connectors.errors import InputError
+from shmbs_model.compiled import Array
+from shmbs_model.forecast.skew_t import SkewT
+
+TABLE_LEVELS = {"q01": 0.01, "q05": 0.05, "q95": 0.95, "q99": 0.99}
+
+
+def check_level(level: float) -> float:
+    if not 0 < level < 1:
+        raise InputError(f"A level must lie between 0 and 1, such as 0.05, not {level!r}.")
+    return level
+
+
+def long_table(days: pd.Index, assets: pd.Index, **columns: Any) -> pd.DataFrame:
+    """A row for each day and asset, from values that broadcast to days x assets."""
+    flat = {name: np.broadcast_to(value, (len(days), len(assets))).ravel() for name, value in columns.items()}
+    return pd.DataFrame({"date": days.repeat(len(assets)), "asset": list(assets) * len(days), **flat})
+
+
+@dataclass(frozen=True)
+class Predictive:
+    """`means` and `sds` are draws x days x assets; a model with no parameter uncertainty has one draw.
+
+    `df` and `skew` broadcast against draws x 1 x assets. The methods return days x assets arrays.
+    """
+
+    days: pd.Index
+    assets: pd.Index
+    means: Array
+    sds: Array
+    df: Array | float = np.inf
+    skew: Array | float = 0.0
+    p_regime: Array | None = None  # by day
+
+    def mean(self) -> Array:
+        return self.means.mean(axis=0)
+
+    def sd(self) -> Array:
+        return np.sqrt(np.square(self.sds).mean(axis=0) + self.means.var(axis=0))
+
+    def log_density(self, values: Array) -> Array:
+        each = self._shape.log_density((values - self.means) / self.sds) - np.log(self.sds)
+        return logsumexp(each, axis=0) - np.log(len(each))
+
+    def cdf(self, values: Array) -> Array:
+        return self._shape.cdf((values - self.means) / self.sds).mean(axis=0)
+
+    def quantile(self, level: float) -> Array:
+        each = self.means + self.sds * self._shape.quantile(np.array(check_level(level)))
+        low, high, point = each.min(axis=0), each.max(axis=0), each.mean(axis=0)
+        # Newton's method, kept inside a shrinking bracket. A settled value is left alone, so that
+        # no day's digits depend on the other days.
+        for _ in range(100):
+            excess = self.cdf(point) - level
+            unsettled = np.abs(excess) > 1e-9 * min(level, 1 - level)
+            if not unsettled.any():
+                break
+            low, high = np.where(excess < 0, point, low), np.where(excess > 0, point, high)
+            with np.errstate(all="ignore"):
+                step = point - excess / np.exp(self.log_density(point))
+            point = np.where(unsettled, np.where((low < step) & (step < high), step, (low + high) / 2), point)
+        return point
+
+    def tail_mean(self, level: float) -> Array:
+        """The mean of the outcomes below the quantile."""
+        standard = (self.quantile(level) - self.means) / self.sds
+        below = self.means * self._shape.cdf(standard) + self.sds * self._shape.lower_mean(standard)
+        return below.mean(axis=0) / level
+
+    def table(self) -> pd.DataFrame:
+        quantiles = {name: self.quantile(level) for name, level in TABLE_LEVELS.items()}
+        chance = 0.0 if self.p_regime is None else self.p_regime[:, None]
+        return long_table(
+            self.days, self.assets, horizon=1, mean=self.mean(), sd=self.sd(), **quantiles, p_regime=chance
+        )
+
+    def select(self, days: slice) -> "Predictive":
+        chance = None if self.p_regime is None else self.p_regime[days]
+        return dataclasses.replace(
+            self, days=self.days[days], means=self.means[:, days], sds=self.sds[:, days], p_regime=chance
+        )
+
+    def last_day(self) -> "Predictive":
+        return self.select(slice(-1, None))
+
+    @cached_property
+    def _shape(self) -> SkewT:
+        return SkewT(np.asarray(self.df), np.asarray(self.skew))

@@ -1,0 +1,59 @@
+"""Hansen's skewed t with mean 0 and variance 1.
+
+`arch` has this distribution for one set of parameters at a time; a posterior needs arrays of them.
+A skew of 0 gives Student's t, and infinite degrees of freedom the normal.
+"""
+
+import numpy as np
+from scipy import special
+
+from shmbs_model.compiled import Array
+
+_NORMAL_DF = 1e10  # as good as infinite, and keeps one set of formulas
+
+
+class SkewT:
+    def __init__(self, df: Array, skew: Array) -> None:
+        self._normal = bool(np.all(np.isinf(df)))
+        self._df, self._skew = np.minimum(df, _NORMAL_DF), skew
+        self._t_sd = np.sqrt(self._df / (self._df - 2))
+        self._log_peak = -special.betaln(0.5, self._df / 2) - np.log(self._df - 2) / 2
+        self._shift = 4 * skew * np.exp(self._log_peak) * (self._df - 2) / (self._df - 1)
+        self._stretch = np.sqrt(1 + 3 * skew**2 - self._shift**2)
+
+    def log_density(self, x: Array) -> Array:
+        return np.log(self._stretch) + self._log_symmetric(self._unskewed(x)[0])
+
+    def cdf(self, x: Array) -> Array:
+        z, side = self._unskewed(x)
+        tail = side * self._symmetric_cdf(-np.abs(z))
+        return np.where(z < 0, tail, 1 - tail)
+
+    def quantile(self, level: Array) -> Array:
+        left = level < (1 - self._skew) / 2
+        side = np.where(left, 1 - self._skew, 1 + self._skew)
+        tail = np.where(left, level, 1 - level) / side
+        z = special.ndtri(tail) if self._normal else special.stdtrit(self._df, tail) / self._t_sd
+        return (np.where(left, z, -z) * side - self._shift) / self._stretch
+
+    def lower_mean(self, x: Array) -> Array:
+        """The integral of t times the density, up to x."""
+        z, side = self._unskewed(x)
+        moment = -(self._df - 2 + z**2) / (self._df - 1) * np.exp(self._log_symmetric(z))
+        unskewed = side**2 * moment + np.where(z < 0, 0, self._shift)
+        return (unskewed - self._shift * self.cdf(x)) / self._stretch
+
+    def from_symmetric(self, z: Array) -> Array:
+        """The values at the same levels as `z`, a t of unit variance with these degrees of freedom."""
+        return self.quantile(self._symmetric_cdf(z).clip(1e-15, 1 - 1e-15)) if np.any(self._skew) else z
+
+    def _unskewed(self, x: Array) -> tuple[Array, Array]:
+        centred = self._stretch * x + self._shift
+        side = np.where(centred < 0, 1 - self._skew, 1 + self._skew)
+        return centred / side, side
+
+    def _log_symmetric(self, z: Array) -> Array:
+        return self._log_peak - (self._df + 1) / 2 * np.log1p(z**2 / (self._df - 2))
+
+    def _symmetric_cdf(self, z: Array) -> Array:
+        return special.ndtr(z) if self._normal else special.stdtr(self._df, z * self._t_sd)

@@ -1,0 +1,38 @@
+"""Reads the files that the model's commands are given."""
+
+import dataclasses
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from connectors.errors import InputError
+from connectors.options import PriceOptions
+from connectors.prices import read_returns
+from shmbs_model.settings import Period
+from softinfo.index.soft_index import load_index
+
+
+def returns_in_period(prices: Sequence[str], reading: PriceOptions, period: Period) -> pd.DataFrame:
+    returns = read_returns(list(prices), reading)
+    start, end = (pd.Timestamp(day) if day else None for day in (period.start, period.end))
+    within = returns.loc[start:end]
+    if within.empty:
+        raise InputError(
+            f"The prices give returns from {returns.index[0]:%Y-%m-%d} to {returns.index[-1]:%Y-%m-%d}, and none "
+            "in the period asked for. Change --start and --end."
+        )
+    return within
+
+
+def other_inputs(
+    index: Path | None, hard: Path | None, exog: Path | None, reading: PriceOptions
+) -> dict[str, Any]:
+    """`soft`, `hard` and `exog`, as the model takes them."""
+    as_given = dataclasses.replace(reading, returns=True)
+    return {
+        "soft": load_index(index) if index else None,
+        "hard": read_returns([str(hard)], as_given) if hard else None,
+        "exog": read_returns([str(exog)], as_given) if exog else None,
+    }

@@ -1,0 +1,121 @@
+"""The SH-MBS-GARCH model: checks its inputs, de-GARCHes them, and runs the sampler."""
+
+import dataclasses
+import functools
+from typing import Any
+
+import numpy as np
+
+from connectors.errors import InputError, warn
+from connectors.settings import split_options
+from shmbs_model import checks
+from shmbs_model.defaults import filled_model, filled_priors
+from shmbs_model.design import Design
+from shmbs_model.fit import Fit
+from shmbs_model.garch import GarchSpec, fit_garch
+from shmbs_model.history import History
+from shmbs_model.posterior import collect
+from shmbs_model.priors import build_problem, regression_residuals
+from shmbs_model.regimes import find_indicator, indicator_name
+from shmbs_model.sampler.chain import run_chain
+from shmbs_model.sampler.chains import run_chains, seeded
+from shmbs_model.season import find_season
+from shmbs_model.settings import ModelSettings, Priors, SamplerSettings
+from softinfo.parallel import Workers, send_by_value
+
+
+class SHMBSGARCH:
+    """The hysteretic multivariate Bayesian structural GARCH model with soft information.
+
+    `returns` is days x assets. `soft` is an index D, or a days x assets DataFrame. `hard` replaces the
+    de-GARCHed returns, and `exog` adds predictors. Each row of these holds what was known at that day's
+    close: the model does all lagging.
+
+    `regime` is "none", "I" to "IV", or a `RegimeIndicator` as an object, as "module:Name" or by its
+    registered name. It defaults to III with `soft` and to I without. The other keywords are the fields
+    of `ModelSettings` and `Priors`, which docs/model.md lists.
+    """
+
+    def __init__(
+        self,
+        returns: Any,
+        soft: Any = None,
+        *,
+        regime: Any = "auto",
+        hard: Any = None,
+        exog: Any = None,
+        **options: Any,
+    ) -> None:
+        settings, priors = split_options(options, ModelSettings, Priors)
+        if isinstance(regime, str) and regime.lower() == "auto":
+            regime = "I" if soft is None else "III"
+        self._indicator, self._regime = find_indicator(regime), indicator_name(regime)
+        signals = self._indicator.signals if self._indicator else ()
+        reads_soft = "soft" in signals or settings.soft_lags > 0
+        if reads_soft and soft is None:
+            who = f"Regime {self._regime}" if "soft" in signals else "--soft-lags"
+            raise InputError(f"{who} needs the index D. Give it with --index, or as soft=, or use regime I.")
+
+        history = History.of(returns, soft if reads_soft else None, hard, exog)
+        longest_lag = max(settings.lags, settings.soft_lags, settings.exog_lags, settings.delay)
+        checks.check_series(history.returns, checks.FEWEST_DAYS + 2 * max(longest_lag - 5, 0))
+        _check_inputs(history, signals)
+        settings = filled_model(settings, history.assets)
+
+        garches = []
+        if settings.errors == "garch" or (settings.degarch and hard is None):
+            checks.check_returns(history.returns)
+            spec = GarchSpec(settings.volatility, settings.distribution, settings.garch_shrinkage)
+            garches = [
+                fit_garch(column.to_numpy(), spec, str(name)) for name, column in history.returns.items()
+            ]
+        self._design = _with_seasons(Design(history, settings, tuple(garches)))
+        self._priors = filled_priors(priors, settings.errors, bool(garches), len(self._design.predictors))
+        self._problem = build_problem(self._design, self._priors, self._indicator)
+        if self._problem.switch:
+            self._problem.switch.check_rules()
+
+    def fit(
+        self,
+        draws: int = SamplerSettings.draws,
+        burn: int = SamplerSettings.burn,
+        chains: int = SamplerSettings.chains,
+        seed: int | None = None,
+        jobs: int | None = None,
+        scheduler: str | None = None,
+    ) -> Fit:
+        """Sample the posterior. One seed gives the same draws however many `jobs` run the chains."""
+        sampling = seeded(SamplerSettings(draws, burn, chains, seed))
+        send_by_value(self._indicator)
+        results = run_chains(functools.partial(run_chain, self._problem), sampling, Workers(jobs, scheduler))
+        posterior, daily = collect(results, self._design, self._problem)
+        fit = Fit(posterior, daily, self._design, self._priors, sampling, self._regime, self._indicator)
+        for problem in fit.problems():
+            warn(problem)
+        return fit
+
+
+def _check_inputs(history: History, signals: tuple[str, ...]) -> None:
+    for role, frame in history.inputs.items():
+        for name, column in frame.items():
+            if column.count() < 2:
+                raise InputError(
+                    f"'{name}' of {role} has no values on the days of the returns. Check its dates."
+                )
+            if role in signals and checks.is_constant(column):
+                warn(f"The {role} signal of '{name}' is constant, so it cannot tell the regimes apart.")
+
+
+def _with_seasons(design: Design) -> Design:
+    """With each "auto" season replaced by the length found, or by None."""
+    given: Any = design.settings.season
+    lengths = []
+    for i, length in enumerate(given):
+        if length == "auto" or length is True:
+            length = find_season(regression_residuals(design.y[:, i], design.predictor_values[i, :-1]))
+        if length and 2 * length > np.isfinite(design.y[:, i]).sum():
+            raise InputError(
+                f"A season of {length} days needs at least {2 * length} days. Give more, or shorten it."
+            )
+        lengths.append(length if length and length > 1 else None)
+    return dataclasses.replace(design, settings=dataclasses.replace(design.settings, season=tuple(lengths)))

@@ -1,0 +1,83 @@
+"""What the sampler is given, and what it carries from sweep to sweep. Shapes: n days, m series, k predictors."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from shmbs_model.compiled import Array
+from shmbs_model.hysteresis import Switch
+from shmbs_model.sampler.structure import Components, Layout, lay_out
+from shmbs_model.sampler.thresholds import LevelPrior
+
+
+class StatePrior(NamedTuple):
+    """The prior of one series' PARAMETERS."""
+
+    # One row for each. Variances: (scale, degrees of freedom) of a half-t on the sd, or (shape, scale)
+    # of an inverse gamma. rho and the damping: a beta's two constants.
+    constants: Array
+    inverse_gamma: bool
+
+
+@dataclass(frozen=True)
+class Problem:
+    y: Array  # n x m, NaN where missing
+    predictors: Array  # m x n x k
+    volatility: Array  # n x m; multiplies the noise
+    components: list[Components]
+    fixed: Array  # m x PARAMETERS: NaN where sampled, 0 where unused
+    state_priors: list[StatePrior]
+    switch: Switch | None  # its paths run one day past y
+    level_prior: LevelPrior
+    slab_precision: Array  # m x k x k
+    inclusion: float
+    obs_df: float  # the inverse Wishart
+    obs_scale: Array
+    obs_guess: Array  # m x m, around which chains start
+    regime_cov: bool
+    df_prior: tuple[float, float] | None  # None for normal noise
+
+    @property
+    def regimes(self) -> int:
+        return 2 if self.switch else 1
+
+    @property
+    def covariances(self) -> int:
+        return self.regimes if self.regime_cov else 1
+
+    @cached_property
+    def layout(self) -> Layout:
+        return lay_out(self.components)
+
+
+@dataclass
+class State:
+    levels: Array  # signals x (lower, upper)
+    path: Array  # the regime of n + 1 days
+    beta: Array  # regimes x m x k
+    parameters: Array  # m x SLOTS
+    obs_precision: Array  # covariances x m x m
+    df: float
+    weights: Array  # n; the noise of day t has its covariance divided by weights[t]
+    states: Array  # n x all series' states
+    errors: Array  # n x m; drawn where y is missing
+
+    @property
+    def regime(self) -> Array:
+        return self.path[:-1]
+
+    def covariance_of_day(self) -> Array:
+        return self.regime if len(self.obs_precision) > 1 else np.zeros_like(self.regime)
+
+
+def effects(predictors: Array, beta: Array) -> Array:
+    """The regression term under each regime: regimes x n x m."""
+    return np.matmul(predictors, beta.transpose(1, 2, 0)).transpose(2, 1, 0)
+
+
+def effect(predictors: Array, beta: Array, regime: Array) -> Array:
+    """The regression term along a regime path: n x m."""
+    each = effects(predictors, beta)
+    return np.where(regime[:, None], each[-1], each[0])

@@ -1,0 +1,45 @@
+"""Finds a season's length from the periodogram. "None" is the usual answer for returns."""
+
+import numpy as np
+from scipy.special import gammaincc
+
+from shmbs_model.compiled import Array
+
+LONGEST = 24
+_FALSE_ALARM = 0.001  # for all lengths together
+_NEIGHBOURS = 20  # frequencies on each side that set the background
+
+
+def find_season(series: Array) -> int:
+    """The length whose harmonics stand out most above their background, or 0 when none does."""
+    changes = np.diff(series)  # removes a trend
+    changes = changes - np.nanmean(changes)
+    # Clip wild days: a crash and its rebound would look like a short season.
+    limit = 3 * np.nanstd(changes)
+    changes = np.nan_to_num(np.clip(changes, -limit, limit))
+    days = len(changes)
+    lengths = range(2, min(LONGEST, days // 8) + 1)
+    if not lengths or not changes.any():
+        return 0
+    surprise = {length: _surprise(changes, length) for length in lengths}
+    best = max(surprise, key=surprise.__getitem__)
+    return best if surprise[best] > -np.log(_FALSE_ALARM / len(lengths)) else 0
+
+
+def _surprise(changes: Array, length: int) -> float:
+    """Minus the log chance that noise puts this much power at the harmonics of `length`."""
+    # Whole seasons only, so that the harmonics fall on the periodogram's own frequencies.
+    seasons = len(changes) // length
+    power = np.abs(np.fft.rfft(changes[-seasons * length :])) ** 2
+    total, shape = 0.0, 0.0
+    for peak in range(seasons, len(power), seasons):
+        near = np.arange(max(peak - _NEIGHBOURS, 1), min(peak + _NEIGHBOURS + 1, len(power)))
+        near = near[near % seasons != 0]
+        background = max(float(power[near].mean()), 1e-12 * power.mean())
+        # The last frequency has one degree of freedom, the others two. The logarithm allows for
+        # the background being an estimate.
+        half_df = 0.5 if 2 * peak == seasons * length else 1.0
+        total += (len(near) + half_df - 1) * np.log1p(half_df * power[peak] / (len(near) * background))
+        shape += half_df
+    chance = gammaincc(shape, total)
+    return float(-np.log(chance) if chance > 0 else total - (shape - 1) * np.log(total))
