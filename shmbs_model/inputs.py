@@ -1,6 +1,5 @@
 """Reads the files that the model's commands are given."""
 
-import dataclasses
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -8,14 +7,16 @@ from typing import Any
 import pandas as pd
 
 from connectors.errors import InputError
-from connectors.options import PriceOptions
+from connectors.dated_tables import read_wide_table
+from connectors.options import PriceOptions, ReadOptions
+from connectors.settings import field_types
 from connectors.prices import read_returns
 from shmbs_model.settings import Period
 from softinfo.index.soft_index import load_index
 
 
 def returns_in_period(prices: Sequence[str], reading: PriceOptions, period: Period) -> pd.DataFrame:
-    returns = read_returns(list(prices), reading)
+    returns = read_returns(list(prices), **reading.to_mapping())
     start, end = (pd.Timestamp(day) if day else None for day in (period.start, period.end))
     within = returns.loc[start:end]
     if within.empty:
@@ -30,9 +31,9 @@ def other_inputs(
     index: Path | None, hard: Path | None, exog: Path | None, reading: PriceOptions
 ) -> dict[str, Any]:
     """`soft`, `hard` and `exog`, as the model takes them."""
-    as_given = dataclasses.replace(reading, returns=True)
+    as_given = ReadOptions.from_mapping({name: getattr(reading, name) for name in field_types(ReadOptions)})
     return {
-        "soft": load_index(index) if index else None,
-        "hard": read_returns([str(hard)], as_given) if hard else None,
-        "exog": read_returns([str(exog)], as_given) if exog else None,
+        "soft": load_index(index, **as_given.to_mapping()) if index else None,
+        "hard": read_wide_table(hard, as_given) if hard else None,
+        "exog": read_wide_table(exog, as_given) if exog else None,
     }

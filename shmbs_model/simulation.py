@@ -11,7 +11,7 @@ import pandas as pd
 from scipy.signal import lfilter
 
 from connectors.atomic import atomic_path
-from connectors.tables import write_table
+from connectors.writing import write_table
 from shmbs_model.compiled import Array
 from shmbs_model.forecast.predictive import long_table
 from shmbs_model.forecast.skew_t import SkewT

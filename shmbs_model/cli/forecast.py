@@ -5,7 +5,6 @@ from typing import Annotated
 
 import typer
 
-from connectors.atomic import check_writable
 from connectors.errors import InputError, warn
 from connectors.options import PriceOptions
 from shmbs_model.cli.arguments import ExogFile, HardFile, IndexFile
@@ -42,10 +41,9 @@ def forecast(
     from shmbs_model.checks import day_label
     from shmbs_model.inputs import other_inputs, returns_in_period
     from shmbs_model.load import load_fit
-    from softinfo.cli.output import emit_table
+    from softinfo.cli.output import check_output, emit_table
 
-    if output:
-        check_writable(output)
+    check_output(output)
     if each_day and (settings.horizon > 1 or risk != RiskSettings()):
         raise InputError(
             "--each-day lists plain one-day forecasts. Leave out --horizon and the risk options."

@@ -10,7 +10,7 @@ import numpy as np
 
 from shmbs_model.settings import SamplerSettings, SimulationSettings
 from softinfo.parallel import Workers, map_tasks
-from softinfo.progress import progress
+from softinfo.progress import tracked
 
 Result = TypeVar("Result")
 Seedable = TypeVar("Seedable", SamplerSettings, SimulationSettings)
@@ -24,12 +24,8 @@ def seeded(settings: Seedable) -> Seedable:
 
 def run_chains(run: Runner[Result], settings: SamplerSettings, workers: Workers) -> list[Result]:
     seeds = np.random.SeedSequence(settings.seed).spawn(settings.chains)
-    results = []
-    with progress("Sampling chains", settings.chains) as advance:
-        for result in map_tasks(functools.partial(_run_one, run, settings), seeds, workers):
-            results.append(result)
-            advance(1)
-    return results
+    results = map_tasks(functools.partial(_run_one, run, settings), seeds, workers)
+    return list(tracked(results, "Sampling chains", settings.chains))
 
 
 def _run_one(run: Runner[Result], settings: SamplerSettings, seed: np.random.SeedSequence) -> Result:

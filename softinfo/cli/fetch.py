@@ -1,5 +1,84 @@
+"""`softinfo fetch`."""
+
+from typing import Annotated
+
 import typer
+
+from connectors.errors import InputError
+from connectors.fetch.options import FeedOptions, FetchOptions
+from softinfo.cli.options import TableOutput, say, with_settings
+
+
+def epu(*, output: TableOutput = None, options: FetchOptions) -> None:
+    """The daily Economic Policy Uncertainty index, from its publisher or from FRED."""
+    from connectors.fetch.epu import fetch_epu
+    from softinfo.cli.output import check_output, emit_table
+
+    check_output(output)
+    series = fetch_epu(**options.to_mapping())
+    emit_table(series.reset_index(), output)
+    say(f"EPU from {series.index[0]:%Y-%m-%d} to {series.index[-1]:%Y-%m-%d}. Its newest values will be revised.")
+
+
+def nyt(
+    *,
+    start: Annotated[str, typer.Option(metavar="YYYY-MM", help="The first month.")],
+    end: Annotated[str | None, typer.Option(metavar="YYYY-MM", help="The last month; else the first.")] = None,
+    output: TableOutput = None,
+    options: FetchOptions,
+) -> None:
+    """Months of the New York Times' archive. The key is read from NYT_API_KEY."""
+    from connectors.fetch.nyt import iter_months, month_range
+    from softinfo.cli.output import check_output, emit_table
+    from softinfo.progress import tracked
+
+    check_output(output)
+    months = month_range(start, end)
+    emit_table(tracked(iter_months(months, options), "Fetching months", len(months)), output)
+    say(f"Fetched {len(months)} month(s), {months[0]} to {months[-1]}.")
+
+
+def feed(
+    *,
+    urls: Annotated[list[str] | None, typer.Argument(metavar="URL...", help="RSS or Atom feeds.")] = None,
+    output: TableOutput = None,
+    options: FeedOptions,
+) -> None:
+    """RSS and Atom feeds. Only articles that the output file lacks are added to it."""
+    from connectors.fetch.feeds import fetch_feed
+    from softinfo.cli.output import emit_table
+
+    to_file = output is not None and str(output) != "-"
+    new = fetch_feed(urls or [], output if to_file else None, **options.to_mapping())
+    if not to_file:
+        emit_table(new, output)
+    say(f"{len(new):,} new article(s)" + (f" added to {output}." if to_file else "."))
+
+
+def prices(
+    *,
+    tickers: Annotated[
+        list[str], typer.Argument(metavar="TICKER...", help="Yahoo's tickers, NAME=TICKER, or djia, nasdaq, sox.")
+    ],
+    start: Annotated[str | None, typer.Option(metavar="DATE", help="The first day.")] = None,
+    end: Annotated[str | None, typer.Option(metavar="DATE", help="The last day.")] = None,
+    output: TableOutput = None,
+    options: FetchOptions,
+) -> None:
+    """Adjusted daily closes, through yfinance (the 'prices' extra)."""
+    from connectors.fetch.yahoo import fetch_prices
+    from softinfo.cli.output import check_output, emit_table
+
+    check_output(output)
+    if start and end and start > end:
+        raise InputError(f"--start {start} is after --end {end}. Swap them.")
+    closes = fetch_prices(tickers, start, end, **options.to_mapping())
+    emit_table(closes.reset_index(), output)
+    say(f"{closes.shape[1]} asset(s), {closes.index[0]:%Y-%m-%d} to {closes.index[-1]:%Y-%m-%d}.")
 
 
 def register(app: typer.Typer) -> None:
-    pass
+    group = typer.Typer(help="Download EPU, news or prices.", no_args_is_help=True)
+    for command in (epu, nyt, feed, prices):
+        group.command()(with_settings(command))
+    app.add_typer(group, name="fetch")

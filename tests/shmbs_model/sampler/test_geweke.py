@@ -158,7 +158,7 @@ def test_it_fails_when_the_threshold_prior_is_taken_as_flat(monkeypatch):
     monkeypatch.setattr(
         LevelPrior, "log_density", lambda self, pair: 0.0 if right(self, pair) > -np.inf else -np.inf
     )
-    assert z_scores(monkeypatch, False, 1500)["lower 0 mean"] > LIMIT
+    assert z_scores(monkeypatch, False)["lower 0 mean"] > LIMIT
 
 
 def test_it_fails_when_the_covariance_gets_two_days_too_many(monkeypatch):

@@ -1,0 +1,30 @@
+"""Reads TOML files: asset lists and studies."""
+
+import re
+import tomllib
+from typing import Any
+
+from connectors.decoding import text_chunks, whole_text
+from connectors.errors import InputError
+from connectors.report import ReadReport
+from connectors.sources import Location, one_source
+
+_FENCE = re.compile(r"^```\w*[ \t]*$", re.MULTILINE)
+
+
+def read_toml(path: Location) -> dict[str, Any]:
+    report = ReadReport()
+    source = one_source(path, report)
+    with source.open() as stream:
+        text = whole_text(text_chunks(stream, source.name, None, report), source.name)
+    report.warn()
+    text = _FENCE.sub("", text.replace("\r\n", "\n").replace("\r", "\n"))
+    try:
+        return tomllib.loads(text)
+    except RecursionError:
+        raise InputError(f"{source.name} nests too deeply to be a file of settings. Check the file.") from None
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(
+            f'{source.name} is not valid TOML: {error}. Put text in straight quotes, as key = "text", and '
+            "write paths with / between folders."
+        ) from None

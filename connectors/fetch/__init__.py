@@ -1,0 +1,1 @@
+"""Downloads that can run unattended."""

@@ -1,0 +1,56 @@
+"""The daily EPU index, from its publisher or from FRED."""
+
+import os
+import time
+from typing import Any
+
+import pandas as pd
+
+from connectors.epu import read_epu
+from connectors.errors import InputError
+from connectors.fetch.http import CacheEntry, Client, FetchError, through_cache
+from connectors.fetch.options import FetchOptions
+from connectors.sources import Source
+
+URLS = (
+    "https://www.policyuncertainty.com/media/All_Daily_Policy_Data.csv",
+    "https://fred.stlouisfed.org/graph/fredgraph.csv?id=USEPUINDXD",
+)
+_FRESH_SECONDS = 3600  # it is updated once a day
+
+
+def fetch_epu(**options: Any) -> pd.Series:
+    """The whole series, since each update revises earlier days. The keywords are `FetchOptions`' fields."""
+    settings = FetchOptions.from_mapping(options)
+    other = settings.url or os.environ.get("SOFTINFO_EPU_URL")
+    client, entry = Client(settings), CacheEntry("epu", other or "usual")
+
+    def at_least_as_long(content: bytes) -> pd.Series:
+        series, cached = _parse(content), entry.read()
+        try:
+            last = _parse(cached.content).index[-1] if cached else series.index[-1]
+        except InputError:
+            return series
+        # A server that gives no length cannot show that its reply was cut off. FRED may lag by some days.
+        is_cut = cached and len(content.rstrip()) < len(cached.content.rstrip()) and cached.content.startswith(content)
+        if is_cut or series.index[-1] < last - pd.Timedelta(days=7):
+            raise InputError(f"it ends on {series.index[-1]:%Y-%m-%d}, short of the cached copy")
+        return series
+
+    def download() -> tuple[bytes, pd.Series]:
+        causes = []
+        for url in [other] if other else URLS:
+            try:
+                return client.get(url, at_least_as_long)
+            except FetchError as error:
+                causes.append(str(error))
+        raise FetchError("; ".join(causes))
+
+    try:
+        return through_cache("EPU", entry, download, _parse, lambda fetched: time.time() - fetched < _FRESH_SECONDS, settings)
+    except FetchError as error:
+        raise FetchError(f"{error} Without the service, give a copy of the file with --epu FILE.") from None
+
+
+def _parse(content: bytes) -> pd.Series:
+    return read_epu(Source.of_bytes("epu.csv", content), strict=True)

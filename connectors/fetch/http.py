@@ -1,0 +1,197 @@
+"""The one HTTP helper: time-outs, pacing, bounded retries, the cache, and keeping a key out of sight."""
+
+import hashlib
+import logging
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, NamedTuple, TypeVar
+from urllib.parse import quote_plus, urlsplit
+
+import requests
+import urllib3
+
+from connectors import limits
+from connectors.cache import cache_dir, store
+from connectors.errors import InputError, warn
+from connectors.fetch.options import FetchOptions
+from connectors.fetch.public import PrivateAddress, PublicOnly
+
+Parsed = TypeVar("Parsed")
+Parser = Callable[[bytes], Parsed]  # raises InputError for a reply that is not the data
+
+_MAY_PASS = {403, 408, 425, 429, 500, 502, 503, 504}  # the Times sends stray 403s
+_LONGEST_WAIT = 90.0
+
+
+class FetchError(InputError):
+    """A download that failed."""
+
+    def __init__(self, message: str, status: int | None = None, may_pass: bool = True, wait: float = 0.0) -> None:
+        super().__init__(message)
+        self.status, self.may_pass, self.wait = status, may_pass, wait
+
+
+class Cached(NamedTuple):
+    content: bytes
+    fetched: float  # seconds since 1970
+
+
+class CacheEntry:
+    """The last good reply for one thing. The file's time is when it was fetched."""
+
+    def __init__(self, service: str, identity: str) -> None:
+        self._path = cache_dir(service) / hashlib.sha256(identity.encode()).hexdigest()[:24]
+
+    def read(self) -> Cached | None:
+        try:
+            return Cached(self._path.read_bytes(), self._path.stat().st_mtime)
+        except OSError:
+            return None
+
+    def write(self, content: bytes) -> None:
+        if not store(self._path, content):
+            warn(f"Cannot write to the cache in {self._path.parent}. Set SOFTINFO_CACHE to another folder.")
+
+
+def through_cache(
+    title: str,
+    entry: CacheEntry,
+    download: Callable[[], tuple[bytes, Parsed]],
+    parse: Parser[Parsed],
+    is_fresh: Callable[[float], bool],
+    options: FetchOptions,
+) -> Parsed:
+    """The fresh cached copy, or else a download, or else the old copy with a warning."""
+    cached = entry.read()
+
+    def from_cache() -> Parsed | None:
+        try:
+            return parse(cached.content) if cached else None
+        except InputError:
+            return None
+
+    if cached and is_fresh(cached.fetched) and not options.refresh and (kept := from_cache()) is not None:
+        return kept
+    try:
+        if options.offline:
+            raise FetchError("--offline is set")
+        content, parsed = download()
+    except FetchError as error:
+        kept = from_cache()
+        if cached is None or kept is None or error.status == 401:
+            raise FetchError(f"Cannot download {title}: {error}.", error.status) from None
+        warn(f"Cannot download {title}: {error}. Using the cached copy, which is {_age(cached.fetched)} old.")
+        return kept
+    entry.write(content)
+    return parsed
+
+
+def _age(fetched: float) -> str:
+    minutes = max(time.time() - fetched, 0) / 60
+    if minutes < 120:
+        return f"{minutes:.0f} minutes"
+    return f"{minutes / 60:.0f} hours" if minutes < 48 * 60 else f"{minutes / 1440:.0f} days"
+
+
+class Client:
+    def __init__(self, options: FetchOptions, pause: float = 1.0, secret: str = "", public_only: bool = False) -> None:
+        self._options, self._secret = options, secret
+        self._pause = pause if options.pause is None else options.pause
+        self._last: dict[str, float] = {}  # when each host was last asked
+        self._session = requests.Session()
+        self._session.headers["User-Agent"] = "softinfo (news research tool)"
+        self._session.max_redirects = 8
+        if public_only:
+            self._session.mount("http://", PublicOnly())
+            self._session.mount("https://", PublicOnly())
+
+    def get(self, url: str, parse: Parser[Parsed], params: dict[str, str] | None = None) -> tuple[bytes, Parsed]:
+        """The reply and what `parse` makes of it."""
+        try:
+            parts = urlsplit(url)
+        except ValueError:
+            parts = None
+        if parts is None or parts.scheme not in ("http", "https") or not parts.hostname:
+            raise FetchError(self._hidden(f"{url[:200]!r} is not an HTTP or HTTPS address"), may_pass=False)
+
+        def attempt() -> tuple[bytes, Parsed]:
+            content = self._request(url, params)
+            try:
+                return content, parse(content)
+            except InputError as error:
+                raise FetchError(f"{parts.hostname} sent something else than the data ({str(error).rstrip('.')})") from None
+
+        return self.retrying(parts.netloc, attempt)
+
+    def retrying(self, host: str, attempt: Callable[[], Parsed]) -> Parsed:
+        tries, wait = 0, self._pause
+        while True:
+            time.sleep(max(self._last.get(host, -1e9) + wait - time.monotonic(), 0))
+            try:
+                with self._hiding_from_logs():
+                    return attempt()
+            except FetchError as error:
+                failure = FetchError(self._hidden(str(error)), error.status, error.may_pass)
+                wait = min(max(self._pause * 2**tries, error.wait), _LONGEST_WAIT)
+            finally:
+                self._last[host] = time.monotonic()
+            tries += 1
+            if tries > self._options.retries or not failure.may_pass:
+                raise failure  # outside the handler, so that no chained exception holds the key
+
+    def _request(self, url: str, params: dict[str, str] | None) -> bytes:
+        host, timeout = urlsplit(url).hostname, self._options.timeout
+        deadline = time.monotonic() + 10 * timeout
+        try:
+            with self._session.get(url, params=params, timeout=timeout, stream=True) as reply:
+                content = bytearray()
+                while block := reply.raw.read1(2**16, decode_content=True):
+                    content += block
+                    if len(content) > limits.DOCUMENT_BYTES:
+                        raise FetchError(f"{host} sent over the limit of {limits.DOCUMENT_BYTES >> 20} MB", may_pass=False)
+                    if time.monotonic() > deadline:
+                        raise requests.Timeout
+        except PrivateAddress as error:
+            raise FetchError(f"{error} is a private address, which needs --allow-private", may_pass=False) from None
+        except (requests.Timeout, urllib3.exceptions.ReadTimeoutError):
+            raise FetchError(f"{host} timed out; try later, or raise --timeout") from None
+        except urllib3.exceptions.ProtocolError:
+            raise FetchError(f"the reply from {host} was cut off") from None
+        except (ValueError, requests.TooManyRedirects):
+            raise FetchError(f"{host} leads to no HTTP or HTTPS page", may_pass=False) from None
+        except (OSError, urllib3.exceptions.HTTPError) as error:
+            raise FetchError(f"no connection to {host} ({type(error).__name__}); check the network") from None
+        if reply.status_code != 200:
+            raise self._refusal(reply, bytes(content))
+        if not content.strip():
+            raise FetchError(f"{host} sent an empty reply")
+        return bytes(content)
+
+    def _refusal(self, reply: requests.Response, content: bytes) -> FetchError:
+        status, asked = reply.status_code, reply.headers.get("Retry-After", "")
+        said = self._hidden(content.decode(errors="replace")).partition('"faultstring"')[2].split('"')[1:2]
+        reason = f": {said[0][:100]}" if said else "; its rate limit is reached, so try later" if status == 429 else ""
+        message = f"{urlsplit(reply.url).hostname} answered {status}{reason}"
+        return FetchError(message, status, status in _MAY_PASS, float(asked) if asked.isdecimal() else 0.0)
+
+    def _hidden(self, text: str) -> str:
+        return text.replace(self._secret, "***").replace(quote_plus(self._secret), "***") if self._secret else text
+
+    @contextmanager
+    def _hiding_from_logs(self) -> Iterator[None]:
+        """urllib3 logs each address that it asks for, and the key travels in the address."""
+
+        def hide(record: Any) -> bool:
+            record.msg, record.args = self._hidden(record.getMessage()), ()
+            return True
+
+        names = ("connectionpool", "connection", "poolmanager", "response", "util.retry")
+        loggers = [logging.getLogger(f"urllib3.{name}") for name in names] if self._secret else []
+        for logger in loggers:
+            logger.addFilter(hide)
+        try:
+            yield
+        finally:
+            for logger in loggers:
+                logger.removeFilter(hide)

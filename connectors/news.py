@@ -1,0 +1,155 @@
+"""News from any source, as a stream of clean articles."""
+
+import hashlib
+import os
+import re
+from collections.abc import Iterator
+from datetime import datetime, time
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from connectors import limits, news_columns
+from connectors.cleaning import clean_text
+from connectors.dates import DateColumn
+from connectors.errors import InputError
+from connectors.formats.batch import Batch, Reading
+from connectors.formulas import unguard
+from connectors.news_columns import NewsColumns
+from connectors.options import NewsOptions
+from connectors.report import ReadReport
+from connectors.sources import find_sources
+from connectors.stamps import Moment
+from connectors.tables import is_frame, keys, read_batches
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_CUT_SHORT = re.compile(r"(?:\.\.\.|…|\[(?:…|\.\.\.)\])?(?: \[\+\d+ chars\])?$")
+_NO_TEXT = frozenset(("nan", "NaN", "null", "None", "N/A", "[Removed]"))
+
+
+class Article(NamedTuple):
+    id: str
+    published: Moment
+    headline: str
+    texts: tuple[str, ...]  # such as the abstract and the body; none is contained in another
+
+
+def read_news(sources: Any, **options: Any) -> "pd.DataFrame":
+    """The columns id, date (in ISO form, as exact as it was given), headline and text.
+
+    `sources` is a file, folder, pattern or DataFrame, or a list of them. The keywords are `NewsOptions`' fields.
+    """
+    import pandas as pd
+
+    settings = NewsOptions.from_mapping(options)
+    report = ReadReport(settings.strict)
+    rows = [
+        (article.id, article.published.isoformat(), article.headline, "\n\n".join(article.texts))
+        for articles in iter_news(sources, settings, report)
+        for article in articles
+    ]
+    report.warn()
+    return pd.DataFrame(rows, columns=["id", "date", "headline", "text"])
+
+
+def iter_news(sources: Any, options: NewsOptions, report: ReadReport) -> Iterator[list[Article]]:
+    given = [sources] if is_frame(sources) or isinstance(sources, str | os.PathLike) else list(sources)
+    if given and all(isinstance(item, dict) for item in given):
+        import pandas as pd
+
+        given = [pd.DataFrame(given)]
+    found = [each for item in given or [[]] for each in ([item] if is_frame(item) else find_sources(item, report))]
+    for source in found:
+        yield from source_articles(source, options, report)
+    if not report.kept:
+        name = "the DataFrame" if is_frame(found[0]) else found[0].name
+        cause = f" --where left out all {report.filtered:,}." if report.filtered else report.first_fault()
+        others = f" and {len(found) - 1} more file(s)" if len(found) > 1 else ""
+        raise InputError(f"No usable article in {name}{others}.{cause} Each needs a whole date and some text.")
+
+
+def source_articles(source: Any, options: NewsOptions, report: ReadReport) -> Iterator[list[Article]]:
+    prose = keys(news_columns.HEADLINE_NAMES, news_columns.TEXT_NAMES, options.text_column, [options.headline_column])
+    known = prose | keys(news_columns.DATE_NAMES, news_columns.ID_NAMES, [options.date_column])
+    dates = DateColumn("the DataFrame" if is_frame(source) else source.name, options.date_order)
+    waiting: list[tuple[Batch, NewsColumns, list[str]]] = []  # until the order of day and month is known
+    names, columns = None, None
+    for batch in read_batches(source, Reading(options, report, known, prose)):
+        if columns is None or batch.columns != names:
+            is_first, names, columns = columns is None, batch.columns, news_columns.choose_columns(batch, options)
+            report.columns[columns.describe(batch)] += is_first
+        cells = _date_cells(batch, columns)
+        dates.see(cells)
+        waiting.append((batch, columns, cells))
+        while waiting and dates.settled:
+            yield _articles(*waiting.pop(0), dates, options, report)
+    dates.finish()
+    for held in waiting:
+        yield _articles(*held, dates, options, report)
+
+
+def _date_cells(batch: Batch, columns: NewsColumns) -> list[str]:
+    if not columns.dates:
+        return [""] * len(batch.rows)
+    if len(columns.dates) == 1:
+        return batch.cells(columns.dates[0])
+    day, clock = columns.dates
+    return [f"{row[day].removesuffix('T00:00:00')} {row[clock]}".strip() for row in batch.rows]
+
+
+def _articles(
+    batch: Batch, columns: NewsColumns, cells: list[str], dates: DateColumn, options: NewsOptions, report: ReadReport
+) -> list[Article]:
+    is_wanted = news_columns.row_filter(batch, options.where) if options.where else None
+    from_the_times = "pub_date" in batch.columns
+    articles = []
+    for number, (row, cell) in enumerate(zip(batch.rows, cells, strict=True)):
+        if is_wanted and not is_wanted(row):
+            report.filtered += 1
+            continue
+        if sum(len(row[column]) for column in (*columns.headlines, *columns.texts)) > limits.ARTICLE_CHARACTERS:
+            raise InputError(
+                f"{batch.place(number)}: the article is over the limit of {limits.ARTICLE_CHARACTERS:,} "
+                "characters. Split it or leave it out."
+            )
+        headline = next(filter(None, [_text(row[column]) for column in columns.headlines]), "")
+        texts = _distinct(headline, [_text(row[column]) for column in columns.texts])
+        published = dates.moment(cell) if cell.strip() else options.undated
+        if not headline and not texts:
+            if published:
+                report.drop(batch.place(number), "no headline or text")
+            else:
+                report.blank += 1  # or a footer
+        elif published is None:
+            report.drop(batch.place(number), "no date that can be read" if cell.strip() else "no date", cell)
+        else:
+            if from_the_times and isinstance(published, datetime) and published.time() == time():
+                published = published.date()  # its older records give midnight in place of a time
+            given = "" if columns.id is None else unguard(row[columns.id].strip())
+            articles.append(Article(given or _made_id(published, headline, texts), published, headline, texts))
+    report.kept += len(articles)
+    return articles
+
+
+def _text(cell: str) -> str:
+    return "" if cell in _NO_TEXT else clean_text(unguard(cell))
+
+
+def _distinct(headline: str, texts: list[str]) -> tuple[str, ...]:
+    """Without a snippet or lead that only repeats other text, whole or cut short."""
+    filled = [text for text in texts if text and text != headline]
+    if len(filled) < 2:
+        return tuple(filled)
+    cores = [text[:-40] + _CUT_SHORT.sub("", text[-40:], count=1).rstrip(" .") for text in filled]
+    flat = [core.replace("\n", " ") for core in cores]
+    order = sorted(range(len(filled)), key=lambda i: (-len(flat[i]), len(filled[i])))
+    repeats = {i for rank, i in enumerate(order) if any(flat[i] in flat[longer] for longer in order[:rank])}
+    return tuple(re.sub(r" \[\+\d+ chars\]$", "", text) for i, text in enumerate(filled) if i not in repeats)
+
+
+def _made_id(published: Moment, headline: str, texts: tuple[str, ...]) -> str:
+    """From the content, so that an article keeps its id in any file or order."""
+    has_zone = isinstance(published, datetime) and published.tzinfo
+    when = published.timestamp() if isinstance(published, datetime) and has_zone else published.isoformat()
+    # The letter keeps a spreadsheet from reading an id such as 12e345 as a number.
+    return "a" + hashlib.blake2b("\n".join([str(when), headline, *texts]).encode(), digest_size=7).hexdigest()

@@ -1,0 +1,84 @@
+"""The one way in for tables. News, prices, EPU, lexicons and our own outputs all come through here."""
+
+import io
+import itertools
+import re
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+from connectors import limits
+from connectors.decoding import text_chunks, whole_text
+from connectors.errors import InputError
+from connectors.formats import delimited, feed, frames, json_records, page, plain, workbook
+from connectors.formats.batch import Batch, Reading, key, record_batches
+from connectors.sources import Source, read_whole
+
+_JSON_START = re.compile(r'\s*(```\w*\s*)?(\{\s*["}]|\[\s*[\[\]{])')
+_MARKUP_START = re.compile(r"\s*<(\?xml|!doctype|!--|html|head|body|rss|feed|rdf|article|meta|p\b|div|h1)", re.IGNORECASE)
+_TABLE_SUFFIXES = (".csv", ".tsv", ".tab")
+
+
+def is_frame(data: Any) -> bool:
+    return hasattr(data, "iloc")
+
+
+def keys(*groups: Iterable[str | None]) -> frozenset[str]:
+    return frozenset(key(name) for group in groups for name in group if name) - {""}
+
+
+def read_batches(source: Any, reading: Reading) -> Iterator[Batch]:
+    """The rows of a `Source` or a DataFrame, as text. The content tells the format; the name only hints."""
+    reading.report.files += 1
+    if is_frame(source):
+        yield from frames.frame_batches("the DataFrame", source)
+        return
+    with source.open() as stream:
+        magic = stream.peek(8)
+        if magic.startswith(b"PAR1"):
+            on_disk = source.suffix == Path(source.name).suffix.lower() and Path(source.name).is_file()
+            with source.raw() if on_disk else io.BytesIO(read_whole(stream, source.name)) as file:
+                yield from frames.parquet_batches(source.name, file)
+        elif magic.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+            yield from workbook.workbook_batches(source.name, read_whole(stream, source.name), reading)
+        else:
+            chunks = text_chunks(stream, source.name, reading.options.encoding, reading.report)
+            head = next(chunks, "")
+            yield from _text_batches(source, head, itertools.chain([head], chunks), reading)
+
+
+def _text_batches(source: Source, head: str, chunks: Iterator[str], reading: Reading) -> Iterator[Batch]:
+    name = source.name
+    if source.suffix in (".jsonl", ".ndjson") and not head.lstrip().startswith("["):
+        return json_records.json_lines_batches(name, chunks, reading)
+    if source.suffix == ".json" or _JSON_START.match(head):
+        read = json_records.json_lines_batches if json_records.is_json_lines(head) else json_records.json_batches
+        return read(name, chunks, reading)
+    if _MARKUP_START.match(head) or source.suffix in (".html", ".htm", ".xml", ".rss", ".atom"):
+        if not reading.prose or source.suffix in _TABLE_SUFFIXES:
+            raise InputError(f"{name} holds a web page or XML, not a table. Its download may have failed: get it again.")
+        text = whole_text(chunks, name)
+        is_feed = feed.is_feed(head) or source.suffix in (".xml", ".rss", ".atom")
+        records = feed.feed_records(name, text) if is_feed else [page.page_record(text)]
+        return record_batches(name, enumerate(records, 1), "item")
+    if reading.prose and source.suffix not in _TABLE_SUFFIXES and delimited.best_delimiter(head, reading)[1] < 1:
+        text = whole_text(chunks, name, limits.DOCUMENT_BYTES)
+        return record_batches(name, plain.plain_records(name, text), "row")
+    return delimited.delimited_batches(name, head, chunks, reading)
+
+
+def read_table(source: Any, reading: Reading) -> Batch:
+    """A whole table as one batch."""
+    batches = list(read_batches(source, reading))
+    if not any(batch.rows for batch in batches):
+        name = "The DataFrame" if is_frame(source) else source.name
+        raise InputError(f"{name} has no rows of data.{reading.report.first_fault()} Check the file.")
+    whole = batches[0]
+    if any(batch.columns != whole.columns for batch in batches):
+        columns = list({name: None for batch in batches for name in batch.columns})
+        for batch in batches:
+            by_name = [dict(zip(batch.columns, row, strict=True)) for row in batch.rows]
+            batch.columns, batch.rows = columns, [[row.get(name, "") for name in columns] for row in by_name]
+    whole.rows = [row for batch in batches for row in batch.rows]
+    whole.numbers = [number for batch in batches for number in batch.numbers]
+    return whole

@@ -1,0 +1,77 @@
+"""The one way out for tables: CSV, TSV, JSON Lines or Parquet, written whole or not at all."""
+
+import bz2
+import gzip
+import json
+import lzma
+from collections.abc import Iterable
+from pathlib import Path
+from typing import IO, TYPE_CHECKING, Any
+
+from connectors.atomic import atomic_path, check_writable
+from connectors.errors import InputError
+from connectors.formulas import RISKY_START
+from connectors.sources import Location
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_FORMATS = {".csv": "csv", ".tsv": "tsv", ".jsonl": "jsonl", ".ndjson": "jsonl", ".parquet": "parquet"}
+_PACKERS: dict[str, Any] = {".gz": gzip.open, ".bz2": bz2.open, ".xz": lzma.open}
+
+
+def table_format(path: Location) -> str:
+    """The format that the name asks for. Commands call this before long work."""
+    target = check_writable(path)
+    is_packed = target.suffix.lower() in _PACKERS
+    found = _FORMATS.get((Path(target.stem) if is_packed else target).suffix.lower())
+    if found is None and target.exists() and not target.is_file():
+        return "csv"  # a device or a pipe
+    if found is None or (is_packed and found == "parquet"):
+        raise InputError(f"Cannot tell what format to write to {path}. End its name in .csv, .jsonl or .parquet.")
+    return found
+
+
+def write_table(table: "pd.DataFrame | Iterable[pd.DataFrame]", path: Location) -> None:
+    """Write a table, or its parts as they come."""
+    kind = table_format(path)
+    parts: Any = [table] if hasattr(table, "iloc") else table
+    with atomic_path(path) as scratch:
+        if kind == "parquet":
+            _write_parquet(parts, scratch)
+            return
+        with _PACKERS.get(scratch.suffix.lower(), open)(scratch, "wt", encoding="utf-8", newline="") as file:
+            write_text(parts, file, kind)
+
+
+def write_text(parts: Iterable["pd.DataFrame"], file: IO[str], kind: str = "csv") -> None:
+    for number, part in enumerate(parts):
+        part = part.copy(deep=False)
+        for name, column in part.items():
+            if column.dtype.kind == "M":
+                part[name] = column.dt.strftime("%Y-%m-%d")
+            elif kind != "jsonl" and column.dtype.kind in "OUT":
+                part[name] = column.astype("string").str.replace(RISKY_START, r"'\1", regex=True)
+        if kind == "jsonl":
+            # pandas' own writer rounds to 15 digits.
+            for record in part.astype(object).where(part.notna(), None).to_dict("records"):
+                file.write(json.dumps(record, ensure_ascii=False, default=str) + "\n")
+        else:
+            part.to_csv(file, sep="\t" if kind == "tsv" else ",", index=False, header=not number, lineterminator="\n")
+
+
+def _write_parquet(parts: Iterable["pd.DataFrame"], path: Path) -> None:
+    import pyarrow
+    from pyarrow import parquet
+
+    writer = None
+    try:
+        for part in parts:
+            bare = part.copy(deep=False)
+            bare.attrs = {}
+            table = pyarrow.Table.from_pandas(bare, preserve_index=False)
+            writer = writer or parquet.ParquetWriter(path, table.schema)
+            writer.write_table(table.cast(writer.schema))
+    finally:
+        if writer:
+            writer.close()
