@@ -21,7 +21,9 @@ def clean_text(text: str) -> str:
     if "&" in text or "<" in text:
         text = _without_markup(text)
     if not text.isascii():
-        text = unicodedata.normalize("NFC", _MISREAD_UTF8.sub(_repaired, text))
+        if "â" in text or "Ã" in text or "Â" in text:
+            text = _MISREAD_UTF8.sub(_repaired, text)
+        text = unicodedata.normalize("NFC", text)
     if text.isprintable():
         return " ".join(text.split()) if "  " in text else text.strip()
     text = _INVISIBLE.sub("", text).replace("\r\n", "\n").replace("\r", "\n")
@@ -45,7 +47,9 @@ def _without_markup(text: str) -> str:
 def _without_hidden(text: str) -> str:
     parts, start = [], 0
     while opening := _HIDDEN.search(text, start):
-        ending = re.compile(f"</{opening[1]}>" if opening[1] else "-->", re.IGNORECASE).search(text, opening.end())
+        ending = re.compile(f"</{opening[1]}>" if opening[1] else "-->", re.IGNORECASE).search(
+            text, opening.end()
+        )
         if not ending:
             break
         parts.append(text[start : opening.start()])
@@ -56,6 +60,8 @@ def _without_hidden(text: str) -> str:
 def _repaired(found: re.Match[str]) -> str:
     """UTF-8 that an earlier program read as Windows-1252."""
     try:
-        return found[0].replace("\x9d", "").encode("cp1252").ljust(3 if "€" in found[0] else 2, b"\x9d").decode()
+        return (
+            found[0].replace("\x9d", "").encode("cp1252").ljust(3 if "€" in found[0] else 2, b"\x9d").decode()
+        )
     except UnicodeError:
         return found[0]

@@ -13,7 +13,17 @@ from connectors.numbers import decimal_mark, is_number, parse_number
 from connectors.stamps import day_of, readings
 
 DATE_NAMES = (
-    *("date", "observation_date", "trade_date", "trading_day", "datetime", "timestamp", "dates", "datum", "fecha"),
+    *(
+        "date",
+        "observation_date",
+        "trade_date",
+        "trading_day",
+        "datetime",
+        "timestamp",
+        "dates",
+        "datum",
+        "fecha",
+    ),
     *("data", "日期", "日付", "дата", "as_of", "period", "day", "time", "dt", "index", "__index_level_0__"),
 )
 
@@ -26,7 +36,9 @@ def find_dates(table: Batch, given: str | None = None) -> tuple[list[str], list[
     parts = [table.find([name]) for name in ("year", "month", "day")]
     if None not in parts and table.find(["date"]) is None:
         columns = [column for column in parts if column is not None]
-        return ["-".join(row[column].strip().removesuffix(".0") for column in columns) for row in table.rows], columns
+        return [
+            "-".join(row[column].strip().removesuffix(".0") for column in columns) for row in table.rows
+        ], columns
     named = table.find_all(DATE_NAMES)
     for column in [*named, *range(len(table.columns))]:
         cells = table.cells(column)
@@ -52,10 +64,8 @@ def dated_rows(table: Batch, cells: list[str], reading: Reading) -> tuple[Batch,
     for row, moment in enumerate(moments):
         if moment is None and (dated[0] < row < dated[-1] or _is_broken_data(cells[row], table.rows[row])):
             reading.report.drop(table.place(row), "no date that can be read", cells[row])
-    rows, numbers = [table.rows[row] for row in dated], [table.numbers[row] for row in dated]
-    kept = Batch(table.source, table.columns, rows, numbers, table.above, table.decimal, table.unit)
     days = np.array([day_of(moment) for moment in moments if moment], dtype="datetime64[D]")
-    return kept, pd.DatetimeIndex(days.astype("datetime64[ns]"), name="date")
+    return table.only(dated), pd.DatetimeIndex(days.astype("datetime64[ns]"), name="date")
 
 
 def _is_broken_data(date: str, cells: Sequence[str]) -> bool:
@@ -76,7 +86,9 @@ def number_column(table: Batch, column: int, reading: Reading) -> np.ndarray:
     """NaN where the cell is missing or is not a number."""
     cells, name = table.cells(column), table.columns[column]
     neighbours = (cell for row in table.rows[:500] for cell in row)
-    mark = decimal_mark(cells, neighbours, f"{table.source}, column '{name}'", reading.options.decimal or table.decimal)
+    mark = decimal_mark(
+        cells, neighbours, f"{table.source}, column '{name}'", reading.options.decimal or table.decimal
+    )
     values = [parse_number(cell, mark) for cell in cells]
     for row, value in enumerate(values):
         if value is None:
@@ -84,7 +96,9 @@ def number_column(table: Batch, column: int, reading: Reading) -> np.ndarray:
     return np.array(values, dtype=float)
 
 
-def one_value_a_day(values: np.ndarray, days: pd.DatetimeIndex, places: Sequence[str], name: str) -> pd.Series:
+def one_value_a_day(
+    values: np.ndarray, days: pd.DatetimeIndex, places: Sequence[str], name: str
+) -> pd.Series:
     """The known values, oldest first. A day given twice must agree with itself."""
     known = np.flatnonzero(~np.isnan(values))
     order = known[np.argsort(days[known], kind="stable")]
@@ -92,7 +106,8 @@ def one_value_a_day(values: np.ndarray, days: pd.DatetimeIndex, places: Sequence
     for first, second in zip(order[repeated], order[repeated + 1], strict=True):
         if not math.isclose(values[first], values[second], rel_tol=1e-9):
             raise InputError(
-                f"{places[first]} and {places[second]} give '{name}' conflicting duplicates for {days[first]:%Y-%m-%d}: "
+                f"{places[first]} and {places[second]} give '{name}' conflicting duplicates for "
+                f"{days[first]:%Y-%m-%d}: "
                 f"{values[first]:g} and {values[second]:g}. Keep one row a day."
             )
     order = np.delete(order, repeated + 1)

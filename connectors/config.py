@@ -22,7 +22,9 @@ def read_toml(path: Location) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except RecursionError:
-        raise InputError(f"{source.name} nests too deeply to be a file of settings. Check the file.") from None
+        raise InputError(
+            f"{source.name} nests too deeply to be a file of settings. Check the file."
+        ) from None
     except tomllib.TOMLDecodeError as error:
         raise InputError(
             f'{source.name} is not valid TOML: {error}. Put text in straight quotes, as key = "text", and '

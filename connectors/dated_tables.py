@@ -5,7 +5,14 @@ from typing import Any
 
 import pandas as pd
 
-from connectors.columns import DATE_NAMES, dated_rows, find_dates, holds_numbers, number_column, one_value_a_day
+from connectors.columns import (
+    DATE_NAMES,
+    dated_rows,
+    find_dates,
+    holds_numbers,
+    number_column,
+    one_value_a_day,
+)
 from connectors.formats.batch import Reading, key
 from connectors.formulas import unguard
 from connectors.options import ReadOptions
@@ -15,7 +22,11 @@ from connectors.tables import is_frame, keys, read_table
 
 
 def read_long_table(
-    source: Any, required: Sequence[str], numbers: Sequence[str], texts: Sequence[str], options: ReadOptions | None = None
+    source: Any,
+    required: Sequence[str],
+    numbers: Sequence[str],
+    texts: Sequence[str],
+    options: ReadOptions | None = None,
 ) -> pd.DataFrame:
     """The column `date`, and those of `numbers` and `texts` that the table has, under these names."""
     options = options or ReadOptions()

@@ -42,7 +42,8 @@ class DateColumn:
         elif self._order != "ymd" and len({*shown, self._order} - {None}) == 2:
             if not self._preferred:
                 raise InputError(
-                    f"{self._place} mixes day-first and month-first dates, as in {' and '.join(map(repr, shown.values()))}. "
+                    f"{self._place} mixes day-first and month-first dates, as in "
+                    f"{' and '.join(map(repr, shown.values()))}. "
                     "Mend them, or set --date-order dmy or mdy to leave out those that do not fit."
                 )
             self._order = self._order or self._preferred

@@ -17,7 +17,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_DECLARED = re.compile(rb"""(?:<\?xml[^>]{0,80}encoding|<meta[^>]{0,80}charset)=["']?([\w-]+)""", re.IGNORECASE)
+_DECLARED = re.compile(
+    rb"""(?:<\?xml[^>]{0,80}encoding|<meta[^>]{0,80}charset)=["']?([\w-]+)""", re.IGNORECASE
+)
 _STRAY = re.compile("[\udc80-\udcff]")
 _OTHER_ALPHABET = re.compile("[\udc80-\udcff]{4}")
 _WESTERN = {0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") for byte in range(0x80, 0x100)}
@@ -42,7 +44,10 @@ def text_chunks(stream: io.BufferedReader, name: str, given: str | None, report:
                     f"{name}, row {line}: the text is not UTF-8, and its code page cannot be told. Set "
                     "--encoding, such as cp1251, gbk or shift_jis."
                 )
-            report.note(f"{name} is not all UTF-8; the rest was read as Windows-1252. If that is wrong, set --encoding.")
+            report.note(
+                f"{name} is not all UTF-8; the rest was read as Windows-1252. If that is wrong, set "
+                "--encoding."
+            )
             text = text.translate(_WESTERN)
         lines_before += text.count("\n")
         if text:
@@ -76,7 +81,9 @@ def _encoding(head: bytes, name: str, given: str | None) -> str:
         return "utf-8"
     if not given and encoding.startswith(("ascii", "utf-")):
         return "utf-8"  # the bytes showed that it is not UTF-16, whatever it declares
-    return "cp1252" if encoding == "iso8859-1" and not re.search(rb"[\x81\x8d\x8f\x90\x9d]", head) else encoding
+    return (
+        "cp1252" if encoding == "iso8859-1" and not re.search(rb"[\x81\x8d\x8f\x90\x9d]", head) else encoding
+    )
 
 
 def split_lines(chunks: Iterable[str], name: str) -> Iterator[list[str]]:
@@ -89,7 +96,9 @@ def split_lines(chunks: Iterable[str], name: str) -> Iterator[list[str]]:
             pending = []
         pending.append(chunk[cut:])
         if sum(map(len, pending)) > limits.DOCUMENT_BYTES:
-            raise InputError(f"{name} has a line over the limit of {limits.DOCUMENT_BYTES >> 20} MB. Split it.")
+            raise InputError(
+                f"{name} has a line over the limit of {limits.DOCUMENT_BYTES >> 20} MB. Split it."
+            )
     yield io.StringIO("".join(pending), newline="").readlines()
 
 

@@ -4,7 +4,14 @@ from typing import Any
 
 import pandas as pd
 
-from connectors.columns import DATE_NAMES, dated_rows, find_dates, holds_numbers, number_column, one_value_a_day
+from connectors.columns import (
+    DATE_NAMES,
+    dated_rows,
+    find_dates,
+    holds_numbers,
+    number_column,
+    one_value_a_day,
+)
 from connectors.errors import InputError
 from connectors.formats.batch import Reading
 from connectors.options import EpuOptions
@@ -25,7 +32,9 @@ def read_epu(source: Any, **options: Any) -> pd.Series:
         raise InputError(f"{table.source} is monthly. Give the daily index, All_Daily_Policy_Data.csv.")
     cells, date_columns = find_dates(table)
     table, days = dated_rows(table, cells, reading)
-    column = table.named(settings.epu_column, "--epu-column") if settings.epu_column else table.find(EPU_NAMES)
+    column = (
+        table.named(settings.epu_column, "--epu-column") if settings.epu_column else table.find(EPU_NAMES)
+    )
     if column is None:
         others = [i for i in range(len(table.columns)) if i not in date_columns and holds_numbers(table, i)]
         others = [i for i in others if table.columns[i]] or others

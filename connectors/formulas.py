@@ -1,4 +1,4 @@
-"""Keeps a spreadsheet from running text as a formula. The guard is a leading apostrophe, removed on reading."""
+"""Keeps a spreadsheet from running text as a formula, by a leading apostrophe that reading removes."""
 
 import re
 

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _CUT_SHORT = re.compile(r"(?:\.\.\.|…|\[(?:…|\.\.\.)\])?(?: \[\+\d+ chars\])?$")
-_NO_TEXT = frozenset(("nan", "NaN", "null", "None", "N/A", "[Removed]"))
+_NO_TEXT = frozenset(("", "nan", "NaN", "null", "None", "N/A", "[Removed]"))
 
 
 class Article(NamedTuple):
@@ -37,7 +37,8 @@ class Article(NamedTuple):
 def read_news(sources: Any, **options: Any) -> "pd.DataFrame":
     """The columns id, date (in ISO form, as exact as it was given), headline and text.
 
-    `sources` is a file, folder, pattern or DataFrame, or a list of them. The keywords are `NewsOptions`' fields.
+    `sources` is a file, folder, pattern or DataFrame, or a list of them. The keywords are
+    `NewsOptions`' fields.
     """
     import pandas as pd
 
@@ -58,25 +59,35 @@ def iter_news(sources: Any, options: NewsOptions, report: ReadReport) -> Iterato
         import pandas as pd
 
         given = [pd.DataFrame(given)]
-    found = [each for item in given or [[]] for each in ([item] if is_frame(item) else find_sources(item, report))]
+    found = [
+        each for item in given or [[]] for each in ([item] if is_frame(item) else find_sources(item, report))
+    ]
     for source in found:
         yield from source_articles(source, options, report)
     if not report.kept:
         name = "the DataFrame" if is_frame(found[0]) else found[0].name
         cause = f" --where left out all {report.filtered:,}." if report.filtered else report.first_fault()
         others = f" and {len(found) - 1} more file(s)" if len(found) > 1 else ""
-        raise InputError(f"No usable article in {name}{others}.{cause} Each needs a whole date and some text.")
+        raise InputError(
+            f"No usable article in {name}{others}.{cause} Each needs a whole date and some text."
+        )
 
 
 def source_articles(source: Any, options: NewsOptions, report: ReadReport) -> Iterator[list[Article]]:
-    prose = keys(news_columns.HEADLINE_NAMES, news_columns.TEXT_NAMES, options.text_column, [options.headline_column])
+    prose = keys(
+        news_columns.HEADLINE_NAMES, news_columns.TEXT_NAMES, options.text_column, [options.headline_column]
+    )
     known = prose | keys(news_columns.DATE_NAMES, news_columns.ID_NAMES, [options.date_column])
     dates = DateColumn("the DataFrame" if is_frame(source) else source.name, options.date_order)
     waiting: list[tuple[Batch, NewsColumns, list[str]]] = []  # until the order of day and month is known
     names, columns = None, None
     for batch in read_batches(source, Reading(options, report, known, prose)):
         if columns is None or batch.columns != names:
-            is_first, names, columns = columns is None, batch.columns, news_columns.choose_columns(batch, options)
+            is_first, names, columns = (
+                columns is None,
+                batch.columns,
+                news_columns.choose_columns(batch, options),
+            )
             report.columns[columns.describe(batch)] += is_first
         cells = _date_cells(batch, columns)
         dates.see(cells)
@@ -98,41 +109,81 @@ def _date_cells(batch: Batch, columns: NewsColumns) -> list[str]:
 
 
 def _articles(
-    batch: Batch, columns: NewsColumns, cells: list[str], dates: DateColumn, options: NewsOptions, report: ReadReport
+    batch: Batch,
+    columns: NewsColumns,
+    cells: list[str],
+    dates: DateColumn,
+    options: NewsOptions,
+    report: ReadReport,
 ) -> list[Article]:
-    is_wanted = news_columns.row_filter(batch, options.where) if options.where else None
-    from_the_times = "pub_date" in batch.columns
+    if options.where:
+        is_wanted = news_columns.row_filter(batch, options.where)
+        wanted = [row for row, values in enumerate(batch.rows) if is_wanted(values)]
+        report.filtered += len(cells) - len(wanted)
+        batch, cells = batch.only(wanted), [cells[row] for row in wanted]
+    headlines, all_texts = _prose(batch, columns)
+    moments = {cell: dates.moment(cell) if cell.strip() else options.undated for cell in set(cells)}
+    if "pub_date" in batch.columns:  # the Times's older records give midnight in place of a time
+        moments |= {
+            cell: moment.date()
+            for cell, moment in moments.items()
+            if isinstance(moment, datetime) and moment.time() == time()
+        }
+    stamps = {cell: _stamp(moment) for cell, moment in moments.items() if moment}
+    ids = (
+        [""] * len(cells)
+        if columns.id is None
+        else [unguard(cell.strip()) for cell in batch.cells(columns.id)]
+    )
     articles = []
-    for number, (row, cell) in enumerate(zip(batch.rows, cells, strict=True)):
-        if is_wanted and not is_wanted(row):
-            report.filtered += 1
-            continue
-        if sum(len(row[column]) for column in (*columns.headlines, *columns.texts)) > limits.ARTICLE_CHARACTERS:
-            raise InputError(
-                f"{batch.place(number)}: the article is over the limit of {limits.ARTICLE_CHARACTERS:,} "
-                "characters. Split it or leave it out."
+    for row, (given, cell, headline, texts) in enumerate(zip(ids, cells, headlines, all_texts, strict=True)):
+        published = moments[cell]
+        if published and (headline or texts):
+            articles.append(
+                Article(given or _made_id(stamps[cell], headline, texts), published, headline, texts)
             )
-        headline = next(filter(None, [_text(row[column]) for column in columns.headlines]), "")
-        texts = _distinct(headline, [_text(row[column]) for column in columns.texts])
-        published = dates.moment(cell) if cell.strip() else options.undated
-        if not headline and not texts:
-            if published:
-                report.drop(batch.place(number), "no headline or text")
-            else:
-                report.blank += 1  # or a footer
-        elif published is None:
-            report.drop(batch.place(number), "no date that can be read" if cell.strip() else "no date", cell)
+        elif published:
+            report.drop(batch.place(row), "no headline or text")
+        elif headline or texts:
+            report.drop(batch.place(row), "no date that can be read" if cell.strip() else "no date", cell)
         else:
-            if from_the_times and isinstance(published, datetime) and published.time() == time():
-                published = published.date()  # its older records give midnight in place of a time
-            given = "" if columns.id is None else unguard(row[columns.id].strip())
-            articles.append(Article(given or _made_id(published, headline, texts), published, headline, texts))
+            report.blank += 1  # or a footer
     report.kept += len(articles)
     return articles
 
 
-def _text(cell: str) -> str:
-    return "" if cell in _NO_TEXT else clean_text(unguard(cell))
+def _prose(batch: Batch, columns: NewsColumns) -> tuple[list[str], list[tuple[str, ...]]]:
+    """Each row's headline and texts. A column at a time is much faster than a row at a time."""
+    raw = [batch.cells(column) for column in (*columns.headlines, *columns.texts)]
+    _check_lengths(batch, raw)
+    cleaned = [_cleaned(cells) for cells in raw]
+    headlines, *fallbacks = cleaned[: len(columns.headlines)] or [[""] * len(batch.rows)]
+    for fallback in fallbacks:
+        headlines = [first or second for first, second in zip(headlines, fallback, strict=True)]
+    texts = cleaned[len(columns.headlines) :] or [[""] * len(batch.rows)]
+    if len(texts) > 1:
+        return headlines, [
+            _distinct(headline, rest) for headline, *rest in zip(headlines, *texts, strict=True)
+        ]
+    pairs = zip(headlines, texts[0], strict=True)
+    return headlines, [(text,) if text and text != headline else () for headline, text in pairs]
+
+
+def _check_lengths(batch: Batch, columns: list[list[str]]) -> None:
+    if sum(max(map(len, cells), default=0) for cells in columns) <= limits.ARTICLE_CHARACTERS:
+        return
+    for row, cells in enumerate(zip(*columns, strict=True)):
+        if sum(map(len, cells)) > limits.ARTICLE_CHARACTERS:
+            raise InputError(
+                f"{batch.place(row)}: the article is over the limit of {limits.ARTICLE_CHARACTERS:,} "
+                "characters. Split it or leave it out."
+            )
+
+
+def _cleaned(cells: list[str]) -> list[str]:
+    return [
+        "" if cell in _NO_TEXT else clean_text(unguard(cell) if cell[0] == "'" else cell) for cell in cells
+    ]
 
 
 def _distinct(headline: str, texts: list[str]) -> tuple[str, ...]:
@@ -147,9 +198,13 @@ def _distinct(headline: str, texts: list[str]) -> tuple[str, ...]:
     return tuple(re.sub(r" \[\+\d+ chars\]$", "", text) for i, text in enumerate(filled) if i not in repeats)
 
 
-def _made_id(published: Moment, headline: str, texts: tuple[str, ...]) -> str:
+def _stamp(moment: Moment) -> str:
+    """The same text for one instant in any zone."""
+    return str(moment.timestamp()) if isinstance(moment, datetime) and moment.tzinfo else moment.isoformat()
+
+
+def _made_id(stamp: str, headline: str, texts: tuple[str, ...]) -> str:
     """From the content, so that an article keeps its id in any file or order."""
-    has_zone = isinstance(published, datetime) and published.tzinfo
-    when = published.timestamp() if isinstance(published, datetime) and has_zone else published.isoformat()
+    content = "\n".join((stamp, headline, *texts)).encode()
     # The letter keeps a spreadsheet from reading an id such as 12e345 as a number.
-    return "a" + hashlib.blake2b("\n".join([str(when), headline, *texts]).encode(), digest_size=7).hexdigest()
+    return "a" + hashlib.blake2b(content, digest_size=7).hexdigest()

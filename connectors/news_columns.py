@@ -11,13 +11,47 @@ from connectors.stamps import readings
 # Each in order of preference.
 DATE_NAMES = (
     *("pub_date", "published_at", "published", "publication_date", "date_publish", "date_published"),
-    *("webPublicationDate", "publish_date", "published_date", "time_published", "published_utc", "publish_time"),
+    *(
+        "webPublicationDate",
+        "publish_date",
+        "published_date",
+        "time_published",
+        "published_utc",
+        "publish_time",
+    ),
     *("datetime", "timestamp", "date", "created_at", "created", "time", "day", "datum", "fecha", "seendate"),
     *("index", "__index_level_0__"),
 )
-HEADLINE_NAMES = ("headline.main", "headline", "headlines", "title", "webTitle", "fields.headline", "titel", "heading")
-_SUMMARY_NAMES = ("abstract", "summary", "description", "fields.trailText", "snippet", "lead_paragraph", "lead", "teaser")
-_BODY_NAMES = ("text", "maintext", "body", "full_text", "fields.bodyText", "fields.body", "content", "article_text")
+HEADLINE_NAMES = (
+    "headline.main",
+    "headline",
+    "headlines",
+    "title",
+    "webTitle",
+    "fields.headline",
+    "titel",
+    "heading",
+)
+_SUMMARY_NAMES = (
+    "abstract",
+    "summary",
+    "description",
+    "fields.trailText",
+    "snippet",
+    "lead_paragraph",
+    "lead",
+    "teaser",
+)
+_BODY_NAMES = (
+    "text",
+    "maintext",
+    "body",
+    "full_text",
+    "fields.bodyText",
+    "fields.body",
+    "content",
+    "article_text",
+)
 _LAST_RESORTS = ("article", "story", "news", "sentence", "message", "tweet")
 TEXT_NAMES = (*_SUMMARY_NAMES, *_BODY_NAMES, *_LAST_RESORTS)
 ID_NAMES = ("id", "_id", "article_id", "guid", "uuid")
@@ -34,7 +68,9 @@ class NewsColumns(NamedTuple):
     def describe(self, table: Batch) -> str:
         roles = {"date": self.dates, "headline": self.headlines, "text": self.texts}
         roles["id"] = () if self.id is None else (self.id,)
-        named = {role: " + ".join(table.columns[column] for column in columns) for role, columns in roles.items()}
+        named = {
+            role: " + ".join(table.columns[column] for column in columns) for role, columns in roles.items()
+        }
         return ", ".join(f"{role}: {names}" for role, names in named.items() if names)
 
 
@@ -54,7 +90,9 @@ def choose_columns(table: Batch, options: NewsOptions) -> NewsColumns:
             raise table.lacks("headlines or text", "Name it 'text', or set --text-column.")
         texts = (1 - dates[0],)
     if not dates and not options.undated:
-        raise table.lacks("dates", "Name it 'date', or set --date-column; --undated gives all articles one date.")
+        raise table.lacks(
+            "dates", "Name it 'date', or set --date-column; --undated gives all articles one date."
+        )
     ids = chosen((options.id_column,), ID_NAMES, "--id-column")
     return NewsColumns(dates, tuple(c for c in headlines if c not in texts), texts, ids[0] if ids else None)
 
@@ -76,8 +114,14 @@ def _date_columns(table: Batch, options: NewsOptions) -> tuple[int, ...]:
     else:
         named = table.find_all(DATE_NAMES)
         # A time of download or of the last edit is not when the news came out.
-        others = [c for c, name in enumerate(table.columns) if not re.search("download|modif|updat|scrap|fetch", key(name))]
-        found = [c for c in named if share(c, readings) >= 0.5] or [c for c in others if share(c, is_spelled_date) >= 0.5]
+        others = [
+            c
+            for c, name in enumerate(table.columns)
+            if not re.search("download|modif|updat|scrap|fetch", key(name))
+        ]
+        found = [c for c in named if share(c, readings) >= 0.5] or [
+            c for c in others if share(c, is_spelled_date) >= 0.5
+        ]
         found = found or [c for c in named if "index" not in key(table.columns[c])]
         if not found:
             return ()
@@ -102,4 +146,7 @@ def row_filter(table: Batch, rules: tuple[str, ...]) -> Callable[[list[str]], bo
     def has(row: list[str], column: int, values: set[str]) -> bool:
         return not values.isdisjoint(item.strip() for item in row[column].lower().split("\n\n"))
 
-    return lambda row: all(has(row, *rule) for rule in wanted.items()) and not any(has(row, *rule) for rule in unwanted.items())
+    return lambda row: (
+        all(has(row, *rule) for rule in wanted.items())
+        and not any(has(row, *rule) for rule in unwanted.items())
+    )

@@ -8,11 +8,13 @@ from decimal import Decimal
 
 from connectors.errors import InputError
 
-MISSING = frozenset(("", ".", "-", "--", "—", "–", "na", "n/a", "n.a.", "nan", "null", "none", "nd", "#n/a", "<na>"))
+MISSING = frozenset(
+    ("", ".", "-", "--", "—", "–", "na", "n/a", "n.a.", "nan", "null", "none", "nd", "#n/a", "<na>")
+)
 _CURRENCY = r"(?:[A-Z]{0,2}[$€£¥₹₩]|[A-Z]{3}|zł|kr)?"
 _DRESSED = re.compile(
-    rf"(?P<open>\()?(?P<sign>[+-])? ?{_CURRENCY} ?(?P<inner>-)?(?P<digits>[\d.,' ]*\d[.,]?)(?P<power>[eE][+-]?\d{{1,3}})?"
-    rf" ?(?P<percent>%)? ?{_CURRENCY}(?P<after>-)?(?(open)\))"
+    rf"(?P<open>\()?(?P<sign>[+-])? ?{_CURRENCY} ?(?P<inner>-)?(?P<digits>[\d.,' ]*\d[.,]?)"
+    rf"(?P<power>[eE][+-]?\d{{1,3}})? ?(?P<percent>%)? ?{_CURRENCY}(?P<after>-)?(?(open)\))"
 )
 _SHAPES = {
     "point": re.compile(r"(\d*|[1-9]\d{0,2}(,\d{3})+|[1-9]\d?(,\d\d)+,\d{3}|\d{1,3}([' ]\d{3})+)(\.\d*)?"),

@@ -24,7 +24,9 @@ class ReadOptions(Settings):
     sheet: str | None = option(None, "The sheet of a workbook.", metavar="NAME")
 
     def check(self) -> None:
-        self.require("delimiter", self.delimiter in (None, "tab") or len(self.delimiter or "") == 1, "one character")
+        self.require(
+            "delimiter", self.delimiter in (None, "tab") or len(self.delimiter or "") == 1, "one character"
+        )
         try:
             is_known = bool(b"".decode(codecs.lookup(self.encoding or "utf-8").name) == "")
         except LookupError:
@@ -59,7 +61,9 @@ class PriceOptions(ReadOptions):
 
     date_column: str | None = option(None, "The column of dates.", metavar="NAME")
     price_column: str | None = option(None, "The column of prices, or of returns.", metavar="NAME")
-    asset_column: str | None = option(None, "The column that names the asset in a long table.", metavar="NAME")
+    asset_column: str | None = option(
+        None, "The column that names the asset in a long table.", metavar="NAME"
+    )
     returns: bool = option(False, "The files hold log returns, to be used as they are.")
     simple_returns: bool = option(False, "The files hold simple returns, to be turned into log returns.")
 

@@ -10,9 +10,27 @@ from connectors.options import PriceOptions
 
 # In order of preference.
 PRICE_NAMES = (
-    *("adj close", "adjusted close", "adjusted", "adj price", "adjusted price", "close adj", "close adjusted"),
+    *(
+        "adj close",
+        "adjusted close",
+        "adjusted",
+        "adj price",
+        "adjusted price",
+        "close adj",
+        "close adjusted",
+    ),
     *("close", "close/last", "closing price", "close price", "last", "last price", "px_last", "price", "prc"),
-    *("schlusskurs", "schluss", "zuletzt", "zamkniecie", "clôture", "dernier", "cierre", "último", "chiusura"),
+    *(
+        "schlusskurs",
+        "schluss",
+        "zuletzt",
+        "zamkniecie",
+        "clôture",
+        "dernier",
+        "cierre",
+        "último",
+        "chiusura",
+    ),
     *("fechamento", "收盘", "收盘价", "終値", "settle", "nav", "value"),
 )
 RETURN_NAMES = ("log return", "log returns", "logret", "return", "returns", "ret", "daily return", "value")
@@ -41,7 +59,9 @@ def ticker_row(table: Batch) -> list[str] | None:
     return None
 
 
-def locate(table: Batch, skipped: list[int], tickers: list[str] | None, options: PriceOptions) -> list[Located]:
+def locate(
+    table: Batch, skipped: list[int], tickers: list[str] | None, options: PriceOptions
+) -> list[Located]:
     are_returns = options.returns or options.simple_returns
     wanted = (options.price_column,) if options.price_column else RETURN_NAMES if are_returns else PRICE_NAMES
     free = [column for column in range(len(table.columns)) if column not in skipped]
@@ -57,7 +77,10 @@ def locate(table: Batch, skipped: list[int], tickers: list[str] | None, options:
     labels = _asset_column(table, free, options)
     numeric = [column for column in free if column != labels and holds_numbers(table, column)]
     numeric = [column for column in numeric if table.columns[column]] or numeric
-    if not usable and len(table.find_all(OTHER_FIELDS)) + len(table.find_all(PRICE_NAMES)) * are_returns * 2 >= 2:
+    if (
+        not usable
+        and len(table.find_all(OTHER_FIELDS)) + len(table.find_all(PRICE_NAMES)) * are_returns * 2 >= 2
+    ):
         what = "returns" if are_returns else "closing prices"
         raise table.lacks(what, "Set --price-column" + (", or leave out --returns." if are_returns else "."))
     if not usable and not numeric:
@@ -67,11 +90,18 @@ def locate(table: Batch, skipped: list[int], tickers: list[str] | None, options:
         for row, label in enumerate(table.cells(labels)):
             by_asset.setdefault(label.strip(), []).append(row)
         if "" in by_asset and len(by_asset) > 1:
-            raise InputError(f"{table.place(by_asset[''][0])} names no asset in '{table.columns[labels]}'. Fill it in.")
+            raise InputError(
+                f"{table.place(by_asset[''][0])} names no asset in '{table.columns[labels]}'. Fill it in."
+            )
         return [Located(label, (usable or numeric)[0], rows) for label, rows in by_asset.items()]
     if usable and len(table.find_all([table.columns[usable[0]]])) > 1:
-        raise InputError(f"{table.source} has several columns named '{table.columns[usable[0]]}'. Name each after its asset.")
-    return [Located("", usable[0])] if usable else [Located(table.columns[column], column) for column in numeric]
+        raise InputError(
+            f"{table.source} has several columns named '{table.columns[usable[0]]}'. Name each after its "
+            "asset."
+        )
+    return (
+        [Located("", usable[0])] if usable else [Located(table.columns[column], column) for column in numeric]
+    )
 
 
 def _asset_column(table: Batch, free: list[int], options: PriceOptions) -> int | None:
@@ -92,4 +122,6 @@ def _joined_names(table: Batch, free: list[int], wanted: tuple[str, ...]) -> lis
 
 def _best_of_each(candidates: list[tuple[str, int]]) -> list[Located]:
     best = dict(reversed(candidates))
-    return sorted((Located(asset.strip(), column) for asset, column in best.items()), key=lambda found: found.column)
+    return sorted(
+        (Located(asset.strip(), column) for asset, column in best.items()), key=lambda found: found.column
+    )

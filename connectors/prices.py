@@ -19,7 +19,9 @@ from connectors.sources import Source, find_sources
 from connectors.tables import is_frame, keys, read_table
 
 LONGEST_GAP_DAYS = 14  # longer than any exchange's holidays
-_SPLITS = np.array([2 / 3, *(ratio**sign for ratio in (2, 3, 4, 5, 6, 7, 8, 10, 15, 20, 25, 50, 100) for sign in (1, -1))])
+_SPLITS = np.array(
+    [2 / 3, *(ratio**sign for ratio in (2, 3, 4, 5, 6, 7, 8, 10, 15, 20, 25, 50, 100) for sign in (1, -1))]
+)
 _GENERAL_NAMES = {"prices", "price", "returns", "data", "closes", "hard", "exog", "standardinput", "stdin"}
 
 
@@ -63,7 +65,9 @@ def _read_series(sources: Any, options: PriceOptions) -> list[pd.Series]:
     for first, *rest in by_asset.values():
         values = np.concatenate([piece.values for piece in (first, *rest)])
         places = [place for piece in (first, *rest) for place in piece.places]
-        series = one_value_a_day(values, first.days.append([piece.days for piece in rest]), places, first.asset)
+        series = one_value_a_day(
+            values, first.days.append([piece.days for piece in rest]), places, first.asset
+        )
         series.attrs["source"] = places[0].rpartition(", ")[0]
         found.append(series)
     report.warn()
@@ -73,13 +77,18 @@ def _read_series(sources: Any, options: PriceOptions) -> list[pd.Series]:
 def _named_sources(sources: Any, report: ReadReport) -> Iterator[tuple[str | None, Any]]:
     if isinstance(sources, dict):
         sources = [f"{name}={path}" for name, path in sources.items()]
-    for source in [sources] if is_frame(sources) or isinstance(sources, str | os.PathLike | Source) else sources:
+    for source in (
+        [sources] if is_frame(sources) or isinstance(sources, str | os.PathLike | Source) else sources
+    ):
         if is_frame(source) or isinstance(source, Source):
             yield None, source
             continue
         name, equals, path = os.fspath(source).partition("=")
         is_named = equals and name and os.sep not in name and not Path(source).exists()
-        yield from ((name if is_named else None, found) for found in find_sources(path if is_named else source, report))
+        yield from (
+            (name if is_named else None, found)
+            for found in find_sources(path if is_named else source, report)
+        )
 
 
 def _pieces(name: str | None, source: Any, reading: Reading, options: PriceOptions) -> Iterator[_Piece]:
@@ -92,25 +101,43 @@ def _pieces(name: str | None, source: Any, reading: Reading, options: PriceOptio
         for order in ("dmy", "mdy"):
             moments = {moment for moment in parse_dates(cells, table.source, order) if moment}
             if len(moments) > 12 and {moment.day for moment in moments} == {1}:
-                raise InputError(f"{table.source} holds monthly bars, not daily prices. Export daily data.") from None
+                raise InputError(
+                    f"{table.source} holds monthly bars, not daily prices. Export daily data."
+                ) from None
         raise
     located = layouts.locate(table, date_columns, tickers, options)
     if name and len(located) > 1:
-        raise InputError(f"{table.source} holds {len(located)} assets, so it cannot be named '{name}'. Leave out '{name}='.")
+        raise InputError(
+            f"{table.source} holds {len(located)} assets, so it cannot be named '{name}'. Leave out "
+            f"'{name}='."
+        )
     stem = "prices" if is_frame(source) else source.path.stem
     places = [table.place(row) for row in range(len(days))]
-    numbers = {column: number_column(table, column, reading) for column in dict.fromkeys(found.column for found in located)}
+    numbers = {
+        column: number_column(table, column, reading)
+        for column in dict.fromkeys(found.column for found in located)
+    }
     for label, column, rows in located:
         is_own_name = len(located) > 1 or (label and key(stem) in _GENERAL_NAMES)
         taken = list(range(len(days))) if rows is None else rows
-        piece = _Piece(name or (label if is_own_name else stem), numbers[column][taken], days[taken], [places[row] for row in taken])
+        piece = _Piece(
+            name or (label if is_own_name else stem),
+            numbers[column][taken],
+            days[taken],
+            [places[row] for row in taken],
+        )
         if np.isnan(piece.values).all():
-            raise InputError(f"{table.source} has no values for '{piece.asset}' in '{table.columns[column]}'. Leave it out.")
+            raise InputError(
+                f"{table.source} has no values for '{piece.asset}' in '{table.columns[column]}'. Leave it "
+                "out."
+            )
         if not (options.returns or options.simple_returns):
             for row in np.flatnonzero(piece.values <= 0):
                 raise InputError(
-                    f"{piece.places[row]}: the price of '{piece.asset}' is {piece.values[row]:g}, and a price of 0 or "
-                    "below has no log return. Mend it or leave the cell empty; if these are returns, set --returns."
+                    f"{piece.places[row]}: the price of '{piece.asset}' is {piece.values[row]:g}, and a "
+                    "price of 0 or "
+                    "below has no log return. Mend it or leave the cell empty; if these are returns, set "
+                    "--returns."
                 )
         yield piece
 
@@ -119,11 +146,15 @@ def _returns(series: pd.Series, options: PriceOptions) -> pd.Series:
     place = f"{series.attrs['source']}: '{series.name}'"
     gaps = series.index.to_series().diff().dt.days
     if len(series) > 3 and gaps.median() > 5:
-        rhythm = "weekly" if gaps.median() < 20 else "monthly" if gaps.median() < 50 else "quarterly or yearly"
+        rhythm = (
+            "weekly" if gaps.median() < 20 else "monthly" if gaps.median() < 50 else "quarterly or yearly"
+        )
         raise InputError(f"{place} has {rhythm} bars, not daily ones. Export daily data.")
     if options.simple_returns:
         if series.min() <= -1:
-            raise InputError(f"{place} has a return of {series.min():g}. Give fractions, or write the % sign.")
+            raise InputError(
+                f"{place} has a return of {series.min():g}. Give fractions, or write the % sign."
+            )
         return np.log1p(series)
     if options.returns:
         return series

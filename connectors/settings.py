@@ -71,8 +71,12 @@ def split_options(values: Mapping[str, Any], *groups: type[Settings]) -> list[An
     return [group(**{key: given[key] for key in field_types(group) if key in given}) for group in groups]
 
 
-@functools.cache
 def field_types(group: type) -> dict[str, Any]:
+    return _field_types(group)
+
+
+@functools.cache
+def _field_types(group: type) -> dict[str, Any]:
     hints = typing.get_type_hints(group)
     return {field.name: hints[field.name] for field in dataclasses.fields(group)}
 

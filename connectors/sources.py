@@ -62,10 +62,12 @@ class Source:
                 counted = _Counted(stack.enter_context(self.raw()), self.name)
             except (OSError, RuntimeError, NotImplementedError, zipfile.BadZipFile) as error:
                 cause = getattr(error, "strerror", None) or error
-                raise InputError(f"Cannot open {self.name}: {cause}. Check the file and its rights.") from None
+                raise InputError(
+                    f"Cannot open {self.name}: {cause}. Check the file and its rights."
+                ) from None
             if (size := self.packed_size) is not None:
                 counted.packed = lambda: size
-            stream = io.BufferedReader(counted, _BUFFER)
+            stream: io.BufferedReader = io.BufferedReader(counted, _BUFFER)
             for _ in range(3):
                 if unpack := _unpacker(stream.peek(10)):
                     inner = _Counted(stack.enter_context(unpack(stream)), self.name)
@@ -137,7 +139,9 @@ def find_sources(locations: Location | Iterable[Location], report: ReadReport) -
         if location == "-":
             found.append(Source("standard input", lambda: nullcontext(sys.stdin.buffer)))
         else:
-            found += [source for path in _paths(os.fspath(location), report) for source in _members(path, report)]
+            found += [
+                source for path in _paths(os.fspath(location), report) for source in _members(path, report)
+            ]
     return found
 
 
@@ -151,7 +155,9 @@ def one_source(location: Location | Source, report: ReadReport) -> Source:
 def _paths(location: str, report: ReadReport) -> list[Path]:
     path = Path(location).expanduser()
     if re.match(r"https?://", location):
-        raise InputError(f"{location} is an address, not a file. Download it first; see: softinfo fetch --help")
+        raise InputError(
+            f"{location} is an address, not a file. Download it first; see: softinfo fetch --help"
+        )
     if not os.path.exists(path):  # noqa: PTH110 (Path.exists raises on a name that is too long)
         matches = sorted(glob.glob(str(path), recursive=True))  # noqa: PTH207 (the pattern may be absolute)
         if not matches:
@@ -169,7 +175,9 @@ def _members(path: Path, report: ReadReport) -> list[Source]:
         return [Source(str(path), lambda: path.open("rb"))]
     try:
         with zipfile.ZipFile(path) as archive:
-            members = {PurePath(member.filename): member for member in archive.infolist() if not member.is_dir()}
+            members = {
+                PurePath(member.filename): member for member in archive.infolist() if not member.is_dir()
+            }
     except zipfile.BadZipFile:
         raise InputError(f"{path} is damaged or is not a ZIP archive. Get a whole copy.") from None
     check_unpacked_size(str(path), sum(member.file_size for member in members.values()), path.stat().st_size)
@@ -192,6 +200,7 @@ def _data_files(names: Iterable[PurePath], holder: str, report: ReadReport) -> l
         raise InputError(f"{holder} holds no data files, such as .csv or .json. Check the path.")
     if others := sorted(set(visible) - set(data)):
         report.note(
-            f"{holder}: passed over {len(others)} file(s) of unknown kind, such as {others[0]}. To read one, name it."
+            f"{holder}: passed over {len(others)} file(s) of unknown kind, such as {others[0]}. To read "
+            "one, name it."
         )
     return data

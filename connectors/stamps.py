@@ -42,7 +42,8 @@ _REGIONS = {"et": "New_York", "ct": "Chicago", "mt": "Denver", "pt": "Los_Angele
 _ISO = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d|$)|\d{8}T\d{4}")
 _DIGITS = re.compile(r"\d+(\.\d+)?(e\+?\d\d?)?")
 _CLOCK = re.compile(
-    r"(?<!\d)(?P<hour>\d\d?)(?::(?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,](?P<fraction>\d+))?)?|(?= ?[ap]\.?m\b))"
+    r"(?<!\d)(?P<hour>\d\d?)(?::(?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,](?P<fraction>\d+))?)?"
+    r"|(?= ?[ap]\.?m\b))"
     r"(?: *(?P<half>[ap])\.?m\b\.?)?"
     r"(?: *(?:gmt|utc)?(?P<sign>[+-])(?P<hours>\d\d?):?(?P<minutes>\d\d)?(?![\d/-]))?"
 )
@@ -86,7 +87,10 @@ def _readings(text: str) -> Readings:
     zone: tzinfo | None = None
     if named := _ZONE_NAME.search(text):
         zone, text = ZoneInfo(named[0]), text.replace(named[0], " ")
-    text, clock = re.sub(r"\([^()]*\)$", "", text.lower()) if re.search(r"[+-]\d{4}", text) else text.lower(), None
+    text, clock = (
+        re.sub(r"\([^()]*\)$", "", text.lower()) if re.search(r"[+-]\d{4}", text) else text.lower(),
+        None,
+    )
     if found := _CLOCK.search(text):
         clock, text = _time_of_day(found), f"{text[: found.start()]} {text[found.end() :]}"
     numbers, month = [], None
@@ -126,7 +130,9 @@ def _days(numbers: list[str], month: int | None) -> dict[str, date]:
         candidates = {CERTAIN: (numbers[0][:4], numbers[0][4:6], numbers[0][6:])}
     elif month is None and len(numbers) == 3:
         a, b, c = numbers
-        candidates = {CERTAIN: (a, b, c)} if len(a) == 4 else {"dmy": (c, b, a), "mdy": (c, a, b), "ymd": (a, b, c)}
+        candidates = (
+            {CERTAIN: (a, b, c)} if len(a) == 4 else {"dmy": (c, b, a), "mdy": (c, a, b), "ymd": (a, b, c)}
+        )
     else:
         return {}
     days = {}

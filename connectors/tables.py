@@ -15,7 +15,9 @@ from connectors.formats.batch import Batch, Reading, key, record_batches
 from connectors.sources import Source, read_whole
 
 _JSON_START = re.compile(r'\s*(```\w*\s*)?(\{\s*["}]|\[\s*[\[\]{])')
-_MARKUP_START = re.compile(r"\s*<(\?xml|!doctype|!--|html|head|body|rss|feed|rdf|article|meta|p\b|div|h1)", re.IGNORECASE)
+_MARKUP_START = re.compile(
+    r"\s*<(\?xml|!doctype|!--|html|head|body|rss|feed|rdf|article|meta|p\b|div|h1)", re.IGNORECASE
+)
 _TABLE_SUFFIXES = (".csv", ".tsv", ".tab")
 
 
@@ -52,16 +54,24 @@ def _text_batches(source: Source, head: str, chunks: Iterator[str], reading: Rea
     if source.suffix in (".jsonl", ".ndjson") and not head.lstrip().startswith("["):
         return json_records.json_lines_batches(name, chunks, reading)
     if source.suffix == ".json" or _JSON_START.match(head):
-        read = json_records.json_lines_batches if json_records.is_json_lines(head) else json_records.json_batches
+        read = (
+            json_records.json_lines_batches if json_records.is_json_lines(head) else json_records.json_batches
+        )
         return read(name, chunks, reading)
     if _MARKUP_START.match(head) or source.suffix in (".html", ".htm", ".xml", ".rss", ".atom"):
         if not reading.prose or source.suffix in _TABLE_SUFFIXES:
-            raise InputError(f"{name} holds a web page or XML, not a table. Its download may have failed: get it again.")
+            raise InputError(
+                f"{name} holds a web page or XML, not a table. Its download may have failed: get it again."
+            )
         text = whole_text(chunks, name)
         is_feed = feed.is_feed(head) or source.suffix in (".xml", ".rss", ".atom")
         records = feed.feed_records(name, text) if is_feed else [page.page_record(text)]
         return record_batches(name, enumerate(records, 1), "item")
-    if reading.prose and source.suffix not in _TABLE_SUFFIXES and delimited.best_delimiter(head, reading)[1] < 1:
+    if (
+        reading.prose
+        and source.suffix not in _TABLE_SUFFIXES
+        and delimited.best_delimiter(head, reading)[1] < 1
+    ):
         text = whole_text(chunks, name, limits.DOCUMENT_BYTES)
         return record_batches(name, plain.plain_records(name, text), "row")
     return delimited.delimited_batches(name, head, chunks, reading)

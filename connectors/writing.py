@@ -28,7 +28,9 @@ def table_format(path: Location) -> str:
     if found is None and target.exists() and not target.is_file():
         return "csv"  # a device or a pipe
     if found is None or (is_packed and found == "parquet"):
-        raise InputError(f"Cannot tell what format to write to {path}. End its name in .csv, .jsonl or .parquet.")
+        raise InputError(
+            f"Cannot tell what format to write to {path}. End its name in .csv, .jsonl or .parquet."
+        )
     return found
 
 
@@ -57,7 +59,9 @@ def write_text(parts: Iterable["pd.DataFrame"], file: IO[str], kind: str = "csv"
             for record in part.astype(object).where(part.notna(), None).to_dict("records"):
                 file.write(json.dumps(record, ensure_ascii=False, default=str) + "\n")
         else:
-            part.to_csv(file, sep="\t" if kind == "tsv" else ",", index=False, header=not number, lineterminator="\n")
+            part.to_csv(
+                file, sep="\t" if kind == "tsv" else ",", index=False, header=not number, lineterminator="\n"
+            )
 
 
 def _write_parquet(parts: Iterable["pd.DataFrame"], path: Path) -> None:

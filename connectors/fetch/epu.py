@@ -32,7 +32,11 @@ def fetch_epu(**options: Any) -> pd.Series:
         except InputError:
             return series
         # A server that gives no length cannot show that its reply was cut off. FRED may lag by some days.
-        is_cut = cached and len(content.rstrip()) < len(cached.content.rstrip()) and cached.content.startswith(content)
+        is_cut = (
+            cached
+            and len(content.rstrip()) < len(cached.content.rstrip())
+            and cached.content.startswith(content)
+        )
         if is_cut or series.index[-1] < last - pd.Timedelta(days=7):
             raise InputError(f"it ends on {series.index[-1]:%Y-%m-%d}, short of the cached copy")
         return series
@@ -47,7 +51,9 @@ def fetch_epu(**options: Any) -> pd.Series:
         raise FetchError("; ".join(causes))
 
     try:
-        return through_cache("EPU", entry, download, _parse, lambda fetched: time.time() - fetched < _FRESH_SECONDS, settings)
+        return through_cache(
+            "EPU", entry, download, _parse, lambda fetched: time.time() - fetched < _FRESH_SECONDS, settings
+        )
     except FetchError as error:
         raise FetchError(f"{error} Without the service, give a copy of the file with --epu FILE.") from None
 

@@ -42,7 +42,9 @@ def fetch_feed(urls: str | Iterable[str], output: Location | None = None, **opti
     if output is None:
         return _completed(items, pd.DataFrame(columns=_COLUMNS), settings)
     path = Path(output).expanduser()
-    with FileLock(path.with_name(f".{path.name}.lock")):  # two runs at once must not lose each other's articles
+    with FileLock(
+        path.with_name(f".{path.name}.lock")
+    ):  # two runs at once must not lose each other's articles
         held = _held(path)
         new = _completed(items, held, settings)
         if len(new):
@@ -57,7 +59,9 @@ def _all_items(urls: list[str], options: FeedOptions) -> list[dict[str, str]]:
         title, parse = f"the feed at {url.partition('?')[0]}", functools.partial(_items, url)
         download = functools.partial(client.get, url, parse)
         try:
-            items += through_cache(title, CacheEntry("feeds", url), download, parse, lambda fetched: False, options)
+            items += through_cache(
+                title, CacheEntry("feeds", url), download, parse, lambda fetched: False, options
+            )
         except FetchError as error:
             failures.append(str(error))
     if len(failures) == len(urls):
@@ -95,11 +99,14 @@ def _held(path: Path) -> pd.DataFrame:
     names = [key(name) if key(name) in _COLUMNS else name for name in table.columns]
     if report.dropped or table.above or "date" not in names or len(set(names)) < len(names):
         raise InputError(
-            f"{path} cannot be added to without loss: it needs one header row with a 'date' column, and whole "
+            f"{path} cannot be added to without loss: it needs one header row with a 'date' column, and "
+            "whole "
             f"rows.{report.first_fault()} Mend it, or choose a new file."
         )
     is_guarded = table_format(path) in ("csv", "tsv")
-    return pd.DataFrame([list(map(unguard, row)) for row in table.rows] if is_guarded else table.rows, columns=names)
+    return pd.DataFrame(
+        [list(map(unguard, row)) for row in table.rows] if is_guarded else table.rows, columns=names
+    )
 
 
 def _completed(items: list[dict[str, str]], held: pd.DataFrame, options: FeedOptions) -> pd.DataFrame:
@@ -109,7 +116,11 @@ def _completed(items: list[dict[str, str]], held: pd.DataFrame, options: FeedOpt
         headline, link = item.get("headline", ""), item.get("url", "")
         # Ids such as "17" repeat between sites, and some feeds give every item one link.
         site = urlsplit(link).netloc if link.startswith("http") and "[" not in link else ""
-        found = {("id", site, item.get("id", "")), ("link", link, headline), ("story", item["date"], headline)}
+        found = {
+            ("id", site, item.get("id", "")),
+            ("link", link, headline),
+            ("story", item["date"], headline),
+        }
         return {mark for mark in found if mark[-1] and (mark[0] == "id" or mark[1])}
 
     seen = {mark for item in held.to_dict("records") for mark in marks(item)}

@@ -27,7 +27,9 @@ _LONGEST_WAIT = 90.0
 class FetchError(InputError):
     """A download that failed."""
 
-    def __init__(self, message: str, status: int | None = None, may_pass: bool = True, wait: float = 0.0) -> None:
+    def __init__(
+        self, message: str, status: int | None = None, may_pass: bool = True, wait: float = 0.0
+    ) -> None:
         super().__init__(message)
         self.status, self.may_pass, self.wait = status, may_pass, wait
 
@@ -95,7 +97,9 @@ def _age(fetched: float) -> str:
 
 
 class Client:
-    def __init__(self, options: FetchOptions, pause: float = 1.0, secret: str = "", public_only: bool = False) -> None:
+    def __init__(
+        self, options: FetchOptions, pause: float = 1.0, secret: str = "", public_only: bool = False
+    ) -> None:
         self._options, self._secret = options, secret
         self._pause = pause if options.pause is None else options.pause
         self._last: dict[str, float] = {}  # when each host was last asked
@@ -106,7 +110,9 @@ class Client:
             self._session.mount("http://", PublicOnly())
             self._session.mount("https://", PublicOnly())
 
-    def get(self, url: str, parse: Parser[Parsed], params: dict[str, str] | None = None) -> tuple[bytes, Parsed]:
+    def get(
+        self, url: str, parse: Parser[Parsed], params: dict[str, str] | None = None
+    ) -> tuple[bytes, Parsed]:
         """The reply and what `parse` makes of it."""
         try:
             parts = urlsplit(url)
@@ -120,7 +126,9 @@ class Client:
             try:
                 return content, parse(content)
             except InputError as error:
-                raise FetchError(f"{parts.hostname} sent something else than the data ({str(error).rstrip('.')})") from None
+                raise FetchError(
+                    f"{parts.hostname} sent something else than the data ({str(error).rstrip('.')})"
+                ) from None
 
         return self.retrying(parts.netloc, attempt)
 
@@ -149,11 +157,15 @@ class Client:
                 while block := reply.raw.read1(2**16, decode_content=True):
                     content += block
                     if len(content) > limits.DOCUMENT_BYTES:
-                        raise FetchError(f"{host} sent over the limit of {limits.DOCUMENT_BYTES >> 20} MB", may_pass=False)
+                        raise FetchError(
+                            f"{host} sent over the limit of {limits.DOCUMENT_BYTES >> 20} MB", may_pass=False
+                        )
                     if time.monotonic() > deadline:
                         raise requests.Timeout
         except PrivateAddress as error:
-            raise FetchError(f"{error} is a private address, which needs --allow-private", may_pass=False) from None
+            raise FetchError(
+                f"{error} is a private address, which needs --allow-private", may_pass=False
+            ) from None
         except (requests.Timeout, urllib3.exceptions.ReadTimeoutError):
             raise FetchError(f"{host} timed out; try later, or raise --timeout") from None
         except urllib3.exceptions.ProtocolError:
@@ -171,12 +183,22 @@ class Client:
     def _refusal(self, reply: requests.Response, content: bytes) -> FetchError:
         status, asked = reply.status_code, reply.headers.get("Retry-After", "")
         said = self._hidden(content.decode(errors="replace")).partition('"faultstring"')[2].split('"')[1:2]
-        reason = f": {said[0][:100]}" if said else "; its rate limit is reached, so try later" if status == 429 else ""
+        reason = (
+            f": {said[0][:100]}"
+            if said
+            else "; its rate limit is reached, so try later"
+            if status == 429
+            else ""
+        )
         message = f"{urlsplit(reply.url).hostname} answered {status}{reason}"
         return FetchError(message, status, status in _MAY_PASS, float(asked) if asked.isdecimal() else 0.0)
 
     def _hidden(self, text: str) -> str:
-        return text.replace(self._secret, "***").replace(quote_plus(self._secret), "***") if self._secret else text
+        return (
+            text.replace(self._secret, "***").replace(quote_plus(self._secret), "***")
+            if self._secret
+            else text
+        )
 
     @contextmanager
     def _hiding_from_logs(self) -> Iterator[None]:

@@ -20,7 +20,16 @@ URL = "https://api.nytimes.com/svc/archive/v1"
 KEY_VARIABLES = ("NYT_API_KEY", "SOFTINFO_NYT_KEY")
 _PAUSE = 12.0  # five requests a minute
 _SETTLING = pd.Timedelta(days=2)  # a month's last articles reach the archive late
-_FIELDS = ("pub_date", "abstract", "snippet", "lead_paragraph", "section_name", "news_desk", "type_of_material", "web_url")
+_FIELDS = (
+    "pub_date",
+    "abstract",
+    "snippet",
+    "lead_paragraph",
+    "section_name",
+    "news_desk",
+    "type_of_material",
+    "web_url",
+)
 _COLUMNS = ["id", "headline", *_FIELDS]
 
 
@@ -29,14 +38,18 @@ def fetch_nyt(start: Any, end: Any = None, **options: Any) -> pd.DataFrame:
 
     Finished months stay in the cache, so a run that was stopped goes on from where it was.
     """
-    return pd.concat(iter_months(month_range(start, end), FetchOptions.from_mapping(options)), ignore_index=True)
+    return pd.concat(
+        iter_months(month_range(start, end), FetchOptions.from_mapping(options)), ignore_index=True
+    )
 
 
 def month_range(start: Any, end: Any) -> list[pd.Period]:
     first, now = _month(start), pd.Period(datetime.datetime.now(datetime.UTC).date(), "M")
     last = first if end is None else _month(end)
     if not pd.Period("1851-09", "M") <= first <= min(last, now):
-        raise InputError(f"There are no months from {first} to {last}. The archive runs from 1851-09 to {now}.")
+        raise InputError(
+            f"There are no months from {first} to {last}. The archive runs from 1851-09 to {now}."
+        )
     return list(pd.period_range(first, min(last, now)))
 
 
@@ -55,7 +68,11 @@ def iter_months(months: list[pd.Period], options: FetchOptions) -> Iterator[pd.D
         try:
             articles = _one_month(client, f"{base}/{month.year}/{month.month}.json", key, month, options)
         except FetchError as error:
-            remedy = "Check NYT_API_KEY." if error.status == 401 else "Finished months are cached: run this again to go on."
+            remedy = (
+                "Check NYT_API_KEY."
+                if error.status == 401
+                else "Finished months are cached: run this again to go on."
+            )
             raise FetchError(f"{error} {remedy}", error.status) from None
         if articles.empty:
             warn(f"The archive has no articles for {month}.")
@@ -71,7 +88,9 @@ def _one_month(client: Client, url: str, key: str, month: pd.Period, options: Fe
 
     def parse_reply(content: bytes) -> list[list[str]]:
         try:
-            documents = json.loads(content.replace(key.encode(), b"***") if len(key) > 15 else content)["response"]["docs"]
+            documents = json.loads(content.replace(key.encode(), b"***") if len(key) > 15 else content)[
+                "response"
+            ]["docs"]
             rows = [_row(document) for document in documents or ()]
         except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
             raise InputError("it is not a whole reply of the Archive service") from None
@@ -83,7 +102,9 @@ def _one_month(client: Client, url: str, key: str, month: pd.Period, options: Fe
         if not key:
             raise FetchError("NYT_API_KEY is not set; get a key at developer.nytimes.com", 401)
         _, rows = client.get(url, parse_reply, {"api-key": key})
-        return gzip.compress(json.dumps(rows).encode(), 3), pd.DataFrame(rows, columns=_COLUMNS, dtype="string")
+        return gzip.compress(json.dumps(rows).encode(), 3), pd.DataFrame(
+            rows, columns=_COLUMNS, dtype="string"
+        )
 
     def is_fresh(fetched: float) -> bool:
         cached = entry.read()  # an empty month may be a fault of the service, so it is asked for again

@@ -10,7 +10,9 @@ class FetchOptions(Settings):
     """Downloading"""
 
     url: str | None = option(None, "Another address for the service, the only one then tried.", metavar="URL")
-    timeout: float = option(30.0, "Seconds to wait for a silent server; a whole reply may take ten times this.")
+    timeout: float = option(
+        30.0, "Seconds to wait for a silent server; a whole reply may take ten times this."
+    )
     retries: int = option(3, "Further tries after a failure that may pass.")
     pause: float | None = option(None, "Seconds between requests: 12 for the Times, 1 for the others.")
     refresh: bool = option(False, "Download again, even what is freshly cached.")

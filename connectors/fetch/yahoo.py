@@ -21,13 +21,17 @@ TICKERS = {"djia": "^DJI", "nasdaq": "^IXIC", "sox": "^SOX"}
 _FRESH_SECONDS = 900
 
 
-def fetch_prices(tickers: str | Iterable[str], start: Any = None, end: Any = None, **options: Any) -> pd.DataFrame:
-    """Dates x assets, from `start` to `end` inclusive. A ticker may be NAME=TICKER, or djia, nasdaq or sox."""
+def fetch_prices(
+    tickers: str | Iterable[str], start: Any = None, end: Any = None, **options: Any
+) -> pd.DataFrame:
+    """Dates x assets, from `start` to `end` inclusive. A ticker may be NAME=TICKER, djia, nasdaq or sox."""
     settings = FetchOptions.from_mapping(options)
     try:
         first, last = (datetime.date.fromisoformat(str(day)[:10]) if day else None for day in (start, end))
     except ValueError:
-        raise InputError(f"The start and end must be dates as YYYY-MM-DD, not {start!r} and {end!r}.") from None
+        raise InputError(
+            f"The start and end must be dates as YYYY-MM-DD, not {start!r} and {end!r}."
+        ) from None
     client, closes = Client(settings), {}
     for given in ",".join([tickers] if isinstance(tickers, str) else tickers).split(","):
         name, _, ticker = (part.strip() for part in given.partition("="))
@@ -48,22 +52,30 @@ def _closes(client: Client, ticker: str, first: Any, last: Any, options: FetchOp
         return content, parse(content)
 
     entry = CacheEntry("prices", f"{other} {ticker} {first} {last}")
-    return through_cache(ticker, entry, download, parse, lambda fetched: time.time() - fetched < _FRESH_SECONDS, options)
+    return through_cache(
+        ticker, entry, download, parse, lambda fetched: time.time() - fetched < _FRESH_SECONDS, options
+    )
 
 
 def _history(ticker: str, first: Any, last: Any, other: str | None, timeout: float) -> bytes:
     try:
         import yfinance
     except ImportError:
-        raise InputError("Downloading prices needs yfinance. Install softinfo with its 'prices' extra.") from None
+        raise InputError(
+            "Downloading prices needs yfinance. Install softinfo with its 'prices' extra."
+        ) from None
     yfinance.set_tz_cache_location(str(cache_dir("yfinance")))
     after_last = last + datetime.timedelta(days=1) if last else None  # its end is exclusive
     try:
         # Unlike download(), history() lets the rate limit be seen.
         source = yfinance.Ticker(ticker, session=_Redirected(other) if other else None)
-        bars = source.history(start=first or "1970-01-02", end=after_last, auto_adjust=True, actions=False, timeout=timeout)
+        bars = source.history(
+            start=first or "1970-01-02", end=after_last, auto_adjust=True, actions=False, timeout=timeout
+        )
     except Exception as error:  # it raises many kinds, from several libraries
-        raise FetchError(f"yfinance reported {type(error).__name__} ({str(error)[:150].rstrip('. ')})") from None
+        raise FetchError(
+            f"yfinance reported {type(error).__name__} ({str(error)[:150].rstrip('. ')})"
+        ) from None
     closes = bars["Close"].dropna() if "Close" in bars else bars
     if closes.empty:
         raise FetchError("Yahoo gave no prices; check the ticker, the dates and the network")
@@ -79,4 +91,6 @@ class _Redirected(requests.Session):
 
     def request(self, method: Any, url: Any, *arguments: Any, **named: Any) -> requests.Response:
         parts = urlsplit(url)
-        return super().request(method, f"{self._base}{parts.path or '/'}?{parts.query}".rstrip("?"), *arguments, **named)
+        return super().request(
+            method, f"{self._base}{parts.path or '/'}?{parts.query}".rstrip("?"), *arguments, **named
+        )

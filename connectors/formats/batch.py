@@ -6,7 +6,7 @@ import itertools
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from connectors.errors import InputError, suggest
@@ -47,6 +47,11 @@ class Batch:
     def cells(self, column: int) -> list[str]:
         return [row[column] for row in self.rows]
 
+    def only(self, rows: Sequence[int]) -> "Batch":
+        return replace(
+            self, rows=[self.rows[row] for row in rows], numbers=[self.numbers[row] for row in rows]
+        )
+
     def find_all(self, names: Iterable[str]) -> list[int]:
         """The columns that have one of `names`, in the order of `names`."""
         keys = [key(column) for column in self.columns]
@@ -59,7 +64,9 @@ class Batch:
         """The column that the user asked for."""
         found = self.columns.index(name) if name in self.columns else self.find([name])
         if found is None:
-            raise InputError(f"{self.source} has no column '{name}' for {option}. {suggest(name, self.columns)}")
+            raise InputError(
+                f"{self.source} has no column '{name}' for {option}. {suggest(name, self.columns)}"
+            )
         return found
 
     def lacks(self, what: str, remedy: str) -> InputError:
@@ -79,7 +86,9 @@ def as_cell(value: Any) -> str:
     return value.isoformat() if isinstance(value, datetime.date | datetime.time) else str(value)
 
 
-def record_batches(source: str, records: Iterable[tuple[int, Mapping[str, Any]]], unit: str) -> Iterator[Batch]:
+def record_batches(
+    source: str, records: Iterable[tuple[int, Mapping[str, Any]]], unit: str
+) -> Iterator[Batch]:
     """Batches of numbered records. A nested field is named as `headline.main`."""
     flat = ((number, dict(_flattened(record, ""))) for number, record in records)
     names: dict[str, None] = {}

@@ -6,6 +6,8 @@ import itertools
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from typing import Any
 
 from connectors import limits
 from connectors.decoding import split_lines
@@ -26,7 +28,9 @@ def best_delimiter(head: str, reading: Reading) -> tuple[str, float]:
     judged = {}
     for delimiter in choices:
         lines = io.StringIO(head[:_SAMPLE].lstrip("\r\n"), newline="")
-        rows = list(itertools.islice(csv.reader(lines, delimiter=delimiter, skipinitialspace=True), SEARCHED_ROWS))
+        rows = list(
+            itertools.islice(csv.reader(lines, delimiter=delimiter, skipinitialspace=True), SEARCHED_ROWS)
+        )
         widths = Counter(len(row) for row in rows if len(row) > 1)
         merit = max((header_merit(row, reading.known) for row in rows), default=0)
         # A decimal comma makes even rows too, so on a tie the rarer delimiter is the true one.
@@ -48,7 +52,7 @@ class _Lines:
     """Lines that can be handed back, and that remember which of them the current record took."""
 
     def __init__(self, runs: Iterator[list[str]]) -> None:
-        self._runs = runs
+        self.runs = runs
         self.waiting: list[str] = []  # the next one last
         self.taken: list[str] = []
         self.passed = 0
@@ -58,23 +62,36 @@ class _Lines:
 
     def __next__(self) -> str:
         while not self.waiting:
-            run = next(self._runs)
-            if len(run) > 1000 and not self.taken and "".join(run).isspace():
-                self.passed += len(run)
-            else:
-                self.waiting = run[::-1]
+            self.waiting = next(self.runs)[::-1]
         line = self.waiting.pop()
         self.taken.append(line)
         return line
 
 
+def _reader(lines: Iterable[str], delimiter: str) -> Any:
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
+
+
 def _rows(source: str, lines: _Lines, delimiter: str) -> Iterator[Row]:
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
-    while True:
+    for run in lines.runs:
+        if len(run) > 1000 and all(map(str.isspace, run)):
+            lines.passed += len(run)
+            continue
+        reader, first, done = _reader(run, delimiter), lines.passed + 1, 0
+        with suppress(csv.Error):  # a stray quote, or a record that goes on in the next run
+            for cells in reader:
+                yield first + done, cells
+                done = reader.line_num
+        lines.passed += done
+        lines.waiting = run[done:][::-1]
+        yield from _careful_rows(source, lines, delimiter)
+
+
+def _careful_rows(source: str, lines: _Lines, delimiter: str) -> Iterator[Row]:
+    reader = _reader(lines, delimiter)
+    while lines.waiting:
         try:
             cells = next(reader)
-        except StopIteration:
-            return
         except csv.Error as error:
             cells = _despite_stray_quote(f"{source}, row {lines.passed + 1}", lines, delimiter, error)
         yield lines.passed + 1, cells
@@ -92,7 +109,7 @@ def _despite_stray_quote(place: str, lines: _Lines, delimiter: str, error: csv.E
     record = "".join(lines.taken)
     trimmed = re.sub(rf'" +(?=[{re.escape(delimiter)}\r\n]|$)', '"', record)
     try:
-        (cells,) = csv.reader(io.StringIO(trimmed, newline=""), delimiter=delimiter, skipinitialspace=True, strict=True)
+        (cells,) = _reader(io.StringIO(trimmed, newline=""), delimiter)
         return cells
     except (csv.Error, ValueError):
         lines.waiting += lines.taken[:0:-1]

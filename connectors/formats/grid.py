@@ -70,7 +70,7 @@ def grid_batches(
             continue
         kept.append(cells)
         numbers.append(number)
-        size += sum(map(len, cells))
+        size += len("".join(cells))
         if len(kept) == BATCH_ROWS or size > BATCH_CHARACTERS:
             yield Batch(source, columns, kept, numbers, above, decimal)
             kept, numbers, size, is_first = [], [], 0, False
@@ -80,7 +80,8 @@ def grid_batches(
 
 def _filled(rows: Iterable[Row], reading: Reading) -> Iterator[Row]:
     for row in rows:
-        if any(cell.strip() for cell in row[1]) and not row[1][0].startswith("```"):
+        cells = row[1]
+        if cells and (cells[0].strip() or "".join(cells).strip()) and not cells[0].startswith("```"):
             yield row
         else:
             reading.report.blank += 1

@@ -11,7 +11,18 @@ from connectors.decoding import split_lines
 from connectors.errors import InputError
 from connectors.formats.batch import Batch, Reading, key, record_batches
 
-_WRAPPERS = {"response", "docs", "results", "articles", "items", "data", "records", "news", "feed", "observations"}
+_WRAPPERS = {
+    "response",
+    "docs",
+    "results",
+    "articles",
+    "items",
+    "data",
+    "records",
+    "news",
+    "feed",
+    "observations",
+}
 _SPACE = re.compile(r"(?:\s|```\w*)*")
 _DECODER = json.JSONDecoder(strict=False)
 
@@ -48,7 +59,9 @@ def is_json_lines(head: str) -> bool:
         return False
 
 
-def _objects(source: str, found: Iterable[tuple[int, Any]], unit: str, reading: Reading) -> Iterator[tuple[int, Any]]:
+def _objects(
+    source: str, found: Iterable[tuple[int, Any]], unit: str, reading: Reading
+) -> Iterator[tuple[int, Any]]:
     for number, record in found:
         if isinstance(record, dict):
             yield number, record
@@ -63,7 +76,11 @@ def _too_deep(source: str) -> InputError:
 def _records(source: str, value: Any, reading: Reading) -> Iterator[Any]:
     level = [value]
     for _ in range(limits.JSON_DEPTH + 1):
-        level = [each.values() if isinstance(each, dict) else each for each in level if isinstance(each, dict | list)]
+        level = [
+            each.values() if isinstance(each, dict) else each
+            for each in level
+            if isinstance(each, dict | list)
+        ]
         if not level:
             return _unwrapped(source, value, reading.known)
         level = list(itertools.chain.from_iterable(level))
@@ -82,18 +99,32 @@ def _unwrapped(source: str, value: Any, known: frozenset[str]) -> Iterator[Any]:
     if sum(not isinstance(item, dict | list) for item in named) >= 2:
         yield value
     elif "fault" in value or str(value.get("status")).lower() == "error":
-        raise InputError(f"{source} is a service's error reply, not data: {json.dumps(value)[:200]}. Fetch it again.")
+        raise InputError(
+            f"{source} is a service's error reply, not data: {json.dumps(value)[:200]}. Fetch it again."
+        )
     elif isinstance(value.get("columns"), list) and isinstance(value.get("data"), list):
-        yield from (dict(zip(map(str, value["columns"]), row, strict=False)) for row in value["data"] if isinstance(row, list))
+        yield from (
+            dict(zip(map(str, value["columns"]), row, strict=False))
+            for row in value["data"]
+            if isinstance(row, list)
+        )
     elif len(named) >= 2 and all(isinstance(item, list) for item in value.values()):
         yield from (dict(zip(value, row, strict=True)) for row in itertools.zip_longest(*value.values()))
-    elif len(named) >= 2 and all(isinstance(item, dict) for item in value.values()):  # as pandas writes a table
+    elif len(named) >= 2 and all(
+        isinstance(item, dict) for item in value.values()
+    ):  # as pandas writes a table
         for row in {row: None for column in value.values() for row in column}:
             yield {"index": row} | {name: column.get(row) for name, column in value.items()}
-    elif inner := [item for name, item in value.items() if name in _WRAPPERS and isinstance(item, dict | list)]:
+    elif inner := [
+        item for name, item in value.items() if name in _WRAPPERS and isinstance(item, dict | list)
+    ]:
         for item in inner:
             yield from _unwrapped(source, item, known)
-    elif not named and (lists := [item for item in value.values() if item and isinstance(item, list) and isinstance(item[0], dict)]):
+    elif not named and (
+        lists := [
+            item for item in value.values() if item and isinstance(item, list) and isinstance(item[0], dict)
+        ]
+    ):
         yield from _unwrapped(source, max(lists, key=len), known)
     elif not named and all(isinstance(item, dict) for item in value.values()):
         yield from ({"id": name} | item for name, item in value.items())
@@ -149,7 +180,8 @@ class _Scanner:
         held, more = len(self._text) - self._at, []
         if held > limits.DOCUMENT_BYTES:
             raise InputError(
-                f"{self._source} holds one JSON value over the limit of {limits.DOCUMENT_BYTES >> 20} MB. Save "
+                f"{self._source} holds one JSON value over the limit of {limits.DOCUMENT_BYTES >> 20} MB. "
+                "Save "
                 "its records as a plain list or as JSON Lines."
             )
         for chunk in self._chunks:
@@ -164,4 +196,6 @@ class _Scanner:
 
     def _invalid(self, cause: str, place: int) -> InputError:
         line = self._lines_before + self._text.count("\n", 0, place) + 1
-        return InputError(f"{self._source}, line {line}: not valid JSON ({cause}). Mend it, or get a whole copy.")
+        return InputError(
+            f"{self._source}, line {line}: not valid JSON ({cause}). Mend it, or get a whole copy."
+        )

@@ -12,8 +12,21 @@ _DATE_NAMES = (
     *("parsely-pub-date", "pubdate", "publishdate", "publish-date", "dc.date.issued", "dc.date", "date"),
     *("datecreated", "ptime", "pdate"),
 )
-_FURNITURE = ("script", "style", "noscript", "nav", "aside", "footer", "header", "figure", "button", "template")
-_NOT_STORY = re.compile(r"comment|related|newsletter|promo|caption|byline|advert|visually-hidden", re.IGNORECASE)
+_FURNITURE = (
+    "script",
+    "style",
+    "noscript",
+    "nav",
+    "aside",
+    "footer",
+    "header",
+    "figure",
+    "button",
+    "template",
+)
+_NOT_STORY = re.compile(
+    r"comment|related|newsletter|promo|caption|byline|advert|visually-hidden", re.IGNORECASE
+)
 _LINKED_DATE = re.compile(r'"datePublished"\s*:\s*"([^"]{8,40})"')
 _ANCESTORS = 6
 

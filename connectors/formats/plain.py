@@ -16,8 +16,8 @@ def plain_records(source: str, text: str) -> Iterator[tuple[int, dict[str, str]]
     dated = [_split_date(line) for _, line in lines[:20]]
     if 2 * sum(bool(date and rest) for date, rest in dated) > len(dated):
         for number, line in lines:
-            date, rest = _split_date(line)
-            yield number, {"date": date, "text": rest}
+            date, words = _split_date(line)
+            yield number, {"date": date, "text": words}
         return
     stated = next((line for _, line in lines[:4] if readings(line) and not line.isdigit()), "")
     path = PurePath(source)

@@ -17,7 +17,9 @@ Sheets = dict[str, Callable[[], Iterable[Iterable[Any]]]]
 
 def workbook_batches(source: str, content: bytes, reading: Reading) -> Iterator[Batch]:
     sheets = read_sheets(source, content)
-    yield from grid_batches(source, sheet_rows(source, sheets[_choose(source, sheets, reading)]), reading, decimal="point")
+    yield from grid_batches(
+        source, sheet_rows(source, sheets[_choose(source, sheets, reading)]), reading, decimal="point"
+    )
 
 
 def read_sheets(source: str, content: bytes) -> Sheets:
@@ -56,7 +58,9 @@ def _choose(source: str, sheets: Sheets, reading: Reading) -> str:
         merits[name] = max((header_merit(cells, reading.known) for cells in top), default=-1)
     best = max(merits, key=merits.__getitem__)
     if others := [name for name in sheets if name != best and merits[name] >= max(merits[best], 1)]:
-        reading.report.note(f"{source}: read the sheet '{best}' and not '{others[0]}'. To choose, set --sheet.")
+        reading.report.note(
+            f"{source}: read the sheet '{best}' and not '{others[0]}'. To choose, set --sheet."
+        )
     return best
 
 
@@ -81,7 +85,9 @@ def _old_sheets(content: bytes) -> Sheets:
     def values(sheet: Any) -> Iterator[list[Any]]:
         for row in sheet.get_rows():
             yield [
-                xlrd.xldate_as_datetime(cell.value, book.datemode) if cell.ctype == xlrd.XL_CELL_DATE else cell.value
+                xlrd.xldate_as_datetime(cell.value, book.datemode)
+                if cell.ctype == xlrd.XL_CELL_DATE
+                else cell.value
                 for cell in row
             ]
 

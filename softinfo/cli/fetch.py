@@ -17,13 +17,18 @@ def epu(*, output: TableOutput = None, options: FetchOptions) -> None:
     check_output(output)
     series = fetch_epu(**options.to_mapping())
     emit_table(series.reset_index(), output)
-    say(f"EPU from {series.index[0]:%Y-%m-%d} to {series.index[-1]:%Y-%m-%d}. Its newest values will be revised.")
+    say(
+        f"EPU from {series.index[0]:%Y-%m-%d} to {series.index[-1]:%Y-%m-%d}. Its newest values will be "
+        "revised."
+    )
 
 
 def nyt(
     *,
     start: Annotated[str, typer.Option(metavar="YYYY-MM", help="The first month.")],
-    end: Annotated[str | None, typer.Option(metavar="YYYY-MM", help="The last month; else the first.")] = None,
+    end: Annotated[
+        str | None, typer.Option(metavar="YYYY-MM", help="The last month; else the first.")
+    ] = None,
     output: TableOutput = None,
     options: FetchOptions,
 ) -> None:
@@ -58,7 +63,8 @@ def feed(
 def prices(
     *,
     tickers: Annotated[
-        list[str], typer.Argument(metavar="TICKER...", help="Yahoo's tickers, NAME=TICKER, or djia, nasdaq, sox.")
+        list[str],
+        typer.Argument(metavar="TICKER...", help="Yahoo's tickers, NAME=TICKER, or djia, nasdaq, sox."),
     ],
     start: Annotated[str | None, typer.Option(metavar="DATE", help="The first day.")] = None,
     end: Annotated[str | None, typer.Option(metavar="DATE", help="The last day.")] = None,
