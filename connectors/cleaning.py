@@ -11,6 +11,7 @@ _TAG = re.compile(
     rf"</?(?:(?P<block>(?i:{_BLOCKS}))|[a-z][a-z\d:-]*|(?:[BIUA]|EM|STRONG|SPAN|FONT|IMG))(?:\s[^<>]*|/)?>|<![^<>]*>"
 )
 _HIDDEN = re.compile(r"<(script|style)\b[^<>]*>|<!--", re.IGNORECASE)
+_COLOUR_CODE = re.compile(r"\x1b\[[\d;]*m")
 _INVISIBLE = re.compile("[\x00-\x08\x0e-\x1b\x7f\xad\u200b\u200c\u200e\u200f\u2060\ufeff\ud800-\udfff]")
 _MISREAD_UTF8 = re.compile("â€.|[ÂÃ][\xa0-\xbf]")
 _PARAGRAPHS = re.compile(r"\n[^\S\n]*\n|[\u2029\f]")
@@ -26,7 +27,7 @@ def clean_text(text: str) -> str:
         text = unicodedata.normalize("NFC", text)
     if text.isprintable():
         return " ".join(text.split()) if "  " in text else text.strip()
-    text = _INVISIBLE.sub("", text).replace("\r\n", "\n").replace("\r", "\n")
+    text = _INVISIBLE.sub("", _COLOUR_CODE.sub("", text)).replace("\r\n", "\n").replace("\r", "\n")
     lines = text.split("\n")
     # In text wrapped to a width, only an empty line ends a paragraph.
     paragraphs = lines if max(map(len, lines)) > _WIDEST_WRAP else _PARAGRAPHS.split(text)

@@ -36,9 +36,7 @@ def find_dates(table: Batch, given: str | None = None) -> tuple[list[str], list[
     parts = [table.find([name]) for name in ("year", "month", "day")]
     if None not in parts and table.find(["date"]) is None:
         columns = [column for column in parts if column is not None]
-        return [
-            "-".join(row[column].strip().removesuffix(".0") for column in columns) for row in table.rows
-        ], columns
+        return ["-".join(_whole(row[column]) for column in columns) for row in table.rows], columns
     named = table.find_all(DATE_NAMES)
     for column in [*named, *range(len(table.columns))]:
         cells = table.cells(column)
@@ -50,6 +48,14 @@ def find_dates(table: Batch, given: str | None = None) -> tuple[list[str], list[
     if named:
         return table.cells(named[0]), named[:1]
     raise table.lacks("dates", "Name the column 'date', or set --date-column.")
+
+
+def _whole(cell: str) -> str:
+    """A day, month or year that was saved as 9.0, 9,00 or 9E+00."""
+    if cell.isdigit():
+        return cell
+    number = parse_number(cell, "point") or parse_number(cell, "comma")
+    return f"{number:.0f}" if number and number.is_integer() else cell.strip()
 
 
 def dated_rows(table: Batch, cells: list[str], reading: Reading) -> tuple[Batch, pd.DatetimeIndex]:

@@ -10,6 +10,8 @@ from connectors.report import ReadReport
 from connectors.sources import Location, one_source
 
 _FENCE = re.compile(r"^```\w*[ \t]*$", re.MULTILINE)
+# Web pages and word processors put these around "=", where TOML allows only plain spaces.
+_PASTED_SPACE = re.compile("[\xa0\u2009\u202f]")
 
 
 def read_toml(path: Location) -> dict[str, Any]:
@@ -19,6 +21,7 @@ def read_toml(path: Location) -> dict[str, Any]:
         text = whole_text(text_chunks(stream, source.name, None, report), source.name)
     report.warn()
     text = _FENCE.sub("", text.replace("\r\n", "\n").replace("\r", "\n"))
+    text = _PASTED_SPACE.sub(" ", text)
     try:
         return tomllib.loads(text)
     except RecursionError:

@@ -49,6 +49,7 @@ def text_chunks(stream: io.BufferedReader, name: str, given: str | None, report:
                 "--encoding."
             )
             text = text.translate(_WESTERN)
+        text = text.replace("\ufeff", "")  # files that were joined end to end have marks inside
         lines_before += text.count("\n")
         if text:
             yield text
@@ -76,8 +77,8 @@ def _encoding(head: bytes, name: str, given: str | None) -> str:
     declared = _DECLARED.search(head) if head.lstrip().startswith(b"<") else None
     try:
         encoding = codecs.lookup(given or (declared[1].decode() if declared else "utf-8")).name
-        b"".decode(encoding)
-    except LookupError:
+        " ".encode(encoding)  # fails for codecs such as hex, which are not for text
+    except (LookupError, UnicodeError):
         return "utf-8"
     if not given and encoding.startswith(("ascii", "utf-")):
         return "utf-8"  # the bytes showed that it is not UTF-16, whatever it declares

@@ -17,13 +17,14 @@ from connectors.news_columns import NewsColumns
 from connectors.options import NewsOptions
 from connectors.report import ReadReport
 from connectors.sources import find_sources
-from connectors.stamps import Moment
+from connectors.stamps import Moment, day_of
 from connectors.tables import is_frame, keys, read_batches
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_CUT_SHORT = re.compile(r"(?:\.\.\.|…|\[(?:…|\.\.\.)\])?(?: \[\+\d+ chars\])?$")
+_CUT_SHORT = re.compile(r"(?:\.\.\.|…|\[(?:…|\.\.\.)\])?$")
+_COUNT_OF_REST = re.compile(r" ?\[\+\d+ chars\]$")
 _NO_TEXT = frozenset(("", "nan", "NaN", "null", "None", "N/A", "[Removed]"))
 
 
@@ -123,12 +124,12 @@ def _articles(
         batch, cells = batch.only(wanted), [cells[row] for row in wanted]
     headlines, all_texts = _prose(batch, columns)
     moments = {cell: dates.moment(cell) if cell.strip() else options.undated for cell in set(cells)}
-    if "pub_date" in batch.columns:  # the Times's older records give midnight in place of a time
-        moments |= {
-            cell: moment.date()
-            for cell, moment in moments.items()
-            if isinstance(moment, datetime) and moment.time() == time()
-        }
+    from_the_times = "pub_date" in batch.columns
+    moments |= {
+        cell: day_of(moment)
+        for cell, moment in moments.items()
+        if moment and _is_bare_day(moment, from_the_times)
+    }
     stamps = {cell: _stamp(moment) for cell, moment in moments.items() if moment}
     ids = (
         [""] * len(cells)
@@ -152,6 +153,11 @@ def _articles(
     return articles
 
 
+def _is_bare_day(moment: Moment, from_the_times: bool) -> bool:
+    """Workbooks, DataFrames and the Times's older records give midnight in place of an unknown time."""
+    return isinstance(moment, datetime) and moment.time() == time() and (from_the_times or not moment.tzinfo)
+
+
 def _prose(batch: Batch, columns: NewsColumns) -> tuple[list[str], list[tuple[str, ...]]]:
     """Each row's headline and texts. A column at a time is much faster than a row at a time."""
     raw = [batch.cells(column) for column in (*columns.headlines, *columns.texts)]
@@ -166,7 +172,9 @@ def _prose(batch: Batch, columns: NewsColumns) -> tuple[list[str], list[tuple[st
             _distinct(headline, rest) for headline, *rest in zip(headlines, *texts, strict=True)
         ]
     pairs = zip(headlines, texts[0], strict=True)
-    return headlines, [(text,) if text and text != headline else () for headline, text in pairs]
+    return headlines, [
+        (_without_count(text),) if text and text != headline else () for headline, text in pairs
+    ]
 
 
 def _check_lengths(batch: Batch, columns: list[list[str]]) -> None:
@@ -188,14 +196,19 @@ def _cleaned(cells: list[str]) -> list[str]:
 
 def _distinct(headline: str, texts: list[str]) -> tuple[str, ...]:
     """Without a snippet or lead that only repeats other text, whole or cut short."""
-    filled = [text for text in texts if text and text != headline]
+    filled = [_without_count(text) for text in texts if text and text != headline]
     if len(filled) < 2:
         return tuple(filled)
     cores = [text[:-40] + _CUT_SHORT.sub("", text[-40:], count=1).rstrip(" .") for text in filled]
     flat = [core.replace("\n", " ") for core in cores]
     order = sorted(range(len(filled)), key=lambda i: (-len(flat[i]), len(filled[i])))
     repeats = {i for rank, i in enumerate(order) if any(flat[i] in flat[longer] for longer in order[:rank])}
-    return tuple(re.sub(r" \[\+\d+ chars\]$", "", text) for i, text in enumerate(filled) if i not in repeats)
+    return tuple(text for i, text in enumerate(filled) if i not in repeats)
+
+
+def _without_count(text: str) -> str:
+    """NewsAPI ends a text that it cut short with the length of the rest."""
+    return _COUNT_OF_REST.sub("", text) if text.endswith(" chars]") else text
 
 
 def _stamp(moment: Moment) -> str:

@@ -1,7 +1,7 @@
 """Options for reading files. This module stays light, since the command line reads it at start-up."""
 
-import codecs
 import datetime
+import re
 from dataclasses import dataclass
 from typing import Literal
 
@@ -24,12 +24,11 @@ class ReadOptions(Settings):
     sheet: str | None = option(None, "The sheet of a workbook.", metavar="NAME")
 
     def check(self) -> None:
-        self.require(
-            "delimiter", self.delimiter in (None, "tab") or len(self.delimiter or "") == 1, "one character"
-        )
+        is_delimiter = re.fullmatch(r'tab|[^"\r\n]', "," if self.delimiter is None else self.delimiter)
+        self.require("delimiter", bool(is_delimiter), "one character other than a quote, or 'tab'")
         try:
-            is_known = bool(b"".decode(codecs.lookup(self.encoding or "utf-8").name) == "")
-        except LookupError:
+            is_known = bool(" ".encode(self.encoding or "utf-8"))
+        except (LookupError, ValueError):
             is_known = False
         self.require("encoding", is_known, "the name of an encoding, such as cp1252")
 
@@ -66,6 +65,10 @@ class PriceOptions(ReadOptions):
     )
     returns: bool = option(False, "The files hold log returns, to be used as they are.")
     simple_returns: bool = option(False, "The files hold simple returns, to be turned into log returns.")
+
+    def check(self) -> None:
+        super().check()
+        self.require("simple_returns", not (self.returns and self.simple_returns), "left out with --returns")
 
 
 @dataclass(frozen=True)

@@ -104,6 +104,14 @@ def locate(
     )
 
 
+def passed_over(table: Batch, skipped: list[int], located: list[Located]) -> list[str]:
+    """In a table with a column for each asset, the other columns: each may be an asset that is missing."""
+    if any(found.rows is not None or found.label != table.columns[found.column] for found in located):
+        return []
+    used = {*skipped, *(found.column for found in located)}
+    return [name for column, name in enumerate(table.columns) if name and column not in used]
+
+
 def _asset_column(table: Batch, free: list[int], options: PriceOptions) -> int | None:
     if options.asset_column:
         return table.named(options.asset_column, "--asset-column")

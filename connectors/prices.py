@@ -106,6 +106,8 @@ def _pieces(name: str | None, source: Any, reading: Reading, options: PriceOptio
                 ) from None
         raise
     located = layouts.locate(table, date_columns, tickers, options)
+    for unused in layouts.passed_over(table, date_columns, located):
+        reading.report.note(f"{table.source}: passed over the column '{unused}', which holds no numbers.")
     if name and len(located) > 1:
         raise InputError(
             f"{table.source} holds {len(located)} assets, so it cannot be named '{name}'. Leave out "

@@ -77,10 +77,10 @@ def _text_batches(source: Source, head: str, chunks: Iterator[str], reading: Rea
     return delimited.delimited_batches(name, head, chunks, reading)
 
 
-def read_table(source: Any, reading: Reading) -> Batch:
+def read_table(source: Any, reading: Reading, may_be_empty: bool = False) -> Batch:
     """A whole table as one batch."""
     batches = list(read_batches(source, reading))
-    if not any(batch.rows for batch in batches):
+    if not batches or not (may_be_empty or any(batch.rows for batch in batches)):
         name = "The DataFrame" if is_frame(source) else source.name
         raise InputError(f"{name} has no rows of data.{reading.report.first_fault()} Check the file.")
     whole = batches[0]

@@ -1,6 +1,7 @@
 """The one way out for tables: CSV, TSV, JSON Lines or Parquet, written whole or not at all."""
 
 import bz2
+import csv
 import gzip
 import json
 import lzma
@@ -47,21 +48,29 @@ def write_table(table: "pd.DataFrame | Iterable[pd.DataFrame]", path: Location) 
 
 
 def write_text(parts: Iterable["pd.DataFrame"], file: IO[str], kind: str = "csv") -> None:
-    for number, part in enumerate(parts):
-        part = part.copy(deep=False)
+    for number, given in enumerate(parts):
+        part = given.infer_objects().copy(deep=False)  # a negative number is not a formula
         for name, column in part.items():
             if column.dtype.kind == "M":
-                part[name] = column.dt.strftime("%Y-%m-%d")
-            elif kind != "jsonl" and column.dtype.kind in "OUT":
-                part[name] = column.astype("string").str.replace(RISKY_START, r"'\1", regex=True)
+                has_times = (column.dropna() != column.dropna().dt.normalize()).any()
+                part[name] = column.dt.strftime("%Y-%m-%dT%H:%M:%S%z" if has_times else "%Y-%m-%d")
         if kind == "jsonl":
             # pandas' own writer rounds to 15 digits.
             for record in part.astype(object).where(part.notna(), None).to_dict("records"):
                 file.write(json.dumps(record, ensure_ascii=False, default=str) + "\n")
         else:
-            part.to_csv(
-                file, sep="\t" if kind == "tsv" else ",", index=False, header=not number, lineterminator="\n"
-            )
+            _write_delimited(part, file, "\t" if kind == "tsv" else ",", with_header=not number)
+
+
+def _write_delimited(part: "pd.DataFrame", file: IO[str], delimiter: str, with_header: bool) -> None:
+    has_bare_return = False
+    for name, column in part.items():
+        if column.dtype.kind in "OUT":
+            part[name] = column.astype("string").str.replace(RISKY_START, r"'\1", regex=True)
+            has_bare_return = has_bare_return or part[name].str.contains("\r", regex=False).any()
+    # The csv module leaves a carriage return unquoted, and what follows it would start a new row.
+    quoting = csv.QUOTE_NONNUMERIC if has_bare_return else csv.QUOTE_MINIMAL
+    part.to_csv(file, sep=delimiter, index=False, header=with_header, lineterminator="\n", quoting=quoting)
 
 
 def _write_parquet(parts: Iterable["pd.DataFrame"], path: Path) -> None:

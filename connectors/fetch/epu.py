@@ -23,7 +23,7 @@ def fetch_epu(**options: Any) -> pd.Series:
     """The whole series, since each update revises earlier days. The keywords are `FetchOptions`' fields."""
     settings = FetchOptions.from_mapping(options)
     other = settings.url or os.environ.get("SOFTINFO_EPU_URL")
-    client, entry = Client(settings), CacheEntry("epu", other or "usual")
+    client, entry = Client(settings, ending=b"\n"), CacheEntry("epu", other or "usual")
 
     def at_least_as_long(content: bytes) -> pd.Series:
         series, cached = _parse(content), entry.read()

@@ -1,11 +1,12 @@
 """RSS and Atom feeds, gathered day by day into one file."""
 
 import functools
+import re
 from collections.abc import Iterable
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
-from urllib.parse import urljoin, urlsplit
+from urllib.parse import urljoin
 
 import pandas as pd
 from filelock import FileLock
@@ -27,6 +28,7 @@ from connectors.tables import keys, read_table
 from connectors.writing import table_format, write_table
 
 _COLUMNS = ["id", "date", "headline", "summary", "text", "category", "url"]
+_SECRET_PARTS = re.compile(r"(?<=//)[^/]*@|\?.*")  # a password, and a query that may hold a token
 
 
 def fetch_feed(urls: str | Iterable[str], output: Location | None = None, **options: Any) -> pd.DataFrame:
@@ -56,7 +58,7 @@ def _all_items(urls: list[str], options: FeedOptions) -> list[dict[str, str]]:
     """One feed that fails does not lose the others."""
     client, items, failures = Client(options), [], []
     for url in urls:
-        title, parse = f"the feed at {url.partition('?')[0]}", functools.partial(_items, url)
+        title, parse = f"the feed at {_SECRET_PARTS.sub('', url)}", functools.partial(_items, url)
         download = functools.partial(client.get, url, parse)
         try:
             items += through_cache(
@@ -84,18 +86,26 @@ def _items(url: str, content: bytes) -> list[dict[str, str]]:
         # An item with no time was public by now, and dating it any earlier could look ahead.
         published = readings(item["date"]).get(CERTAIN) or datetime.now(UTC).replace(microsecond=0)
         item |= {"date": published.isoformat(), "id": item["id"] or item["headline"] or item["summary"][:200]}
-        if item["url"].startswith("/"):
-            item["url"] = urljoin(url, item["url"])
+        item["url"] = _absolute(url, item["url"])
         if item["headline"] or item["summary"] or item["text"]:
             items.append(item)
     return items
+
+
+def _absolute(feed: str, link: str) -> str:
+    try:
+        return urljoin(_SECRET_PARTS.sub("", feed), link) if link else ""
+    except ValueError:
+        return ""
 
 
 def _held(path: Path) -> pd.DataFrame:
     if not path.exists() or not path.stat().st_size:
         return pd.DataFrame(columns=_COLUMNS)
     report = ReadReport()
-    table = read_table(one_source(path, report), Reading(ReadOptions(), report, keys(_COLUMNS)))
+    table = read_table(
+        one_source(path, report), Reading(ReadOptions(), report, keys(_COLUMNS)), may_be_empty=True
+    )
     names = [key(name) if key(name) in _COLUMNS else name for name in table.columns]
     if report.dropped or table.above or "date" not in names or len(set(names)) < len(names):
         raise InputError(
@@ -115,7 +125,7 @@ def _completed(items: list[dict[str, str]], held: pd.DataFrame, options: FeedOpt
     def marks(item: Any) -> set[tuple[str, ...]]:
         headline, link = item.get("headline", ""), item.get("url", "")
         # Ids such as "17" repeat between sites, and some feeds give every item one link.
-        site = urlsplit(link).netloc if link.startswith("http") and "[" not in link else ""
+        site = link.partition("//")[2].partition("/")[0]
         found = {
             ("id", site, item.get("id", "")),
             ("link", link, headline),

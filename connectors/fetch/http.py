@@ -96,16 +96,28 @@ def _age(fetched: float) -> str:
     return f"{minutes / 60:.0f} hours" if minutes < 48 * 60 else f"{minutes / 1440:.0f} days"
 
 
+def _skip_body_of_redirect(reply: requests.Response, **details: Any) -> None:
+    """requests would read it whole, with no limit on its size or time."""
+    if reply.is_redirect:
+        reply.close()
+
+
 class Client:
     def __init__(
-        self, options: FetchOptions, pause: float = 1.0, secret: str = "", public_only: bool = False
+        self,
+        options: FetchOptions,
+        pause: float = 1.0,
+        secret: str = "",
+        public_only: bool = False,
+        ending: bytes = b"",  # of a whole reply, for a server that does not state its length
     ) -> None:
-        self._options, self._secret = options, secret
+        self._options, self._secret, self._ending = options, secret, ending
         self._pause = pause if options.pause is None else options.pause
         self._last: dict[str, float] = {}  # when each host was last asked
         self._session = requests.Session()
         self._session.headers["User-Agent"] = "softinfo (news research tool)"
         self._session.max_redirects = 8
+        self._session.hooks["response"].append(_skip_body_of_redirect)
         if public_only:
             self._session.mount("http://", PublicOnly())
             self._session.mount("https://", PublicOnly())
@@ -119,7 +131,10 @@ class Client:
         except ValueError:
             parts = None
         if parts is None or parts.scheme not in ("http", "https") or not parts.hostname:
-            raise FetchError(self._hidden(f"{url[:200]!r} is not an HTTP or HTTPS address"), may_pass=False)
+            raise FetchError(
+                self._hidden(f"{url.partition('?')[0][:200]!r} is not an HTTP or HTTPS address"),
+                may_pass=False,
+            )
 
         def attempt() -> tuple[bytes, Parsed]:
             content = self._request(url, params)
@@ -141,7 +156,7 @@ class Client:
                     return attempt()
             except FetchError as error:
                 failure = FetchError(self._hidden(str(error)), error.status, error.may_pass)
-                wait = min(max(self._pause * 2**tries, error.wait), _LONGEST_WAIT)
+                wait = max(min(max(self._pause * 2**tries, error.wait), _LONGEST_WAIT), self._pause)
             finally:
                 self._last[host] = time.monotonic()
             tries += 1
@@ -162,6 +177,8 @@ class Client:
                         )
                     if time.monotonic() > deadline:
                         raise requests.Timeout
+        except FetchError:
+            raise
         except PrivateAddress as error:
             raise FetchError(
                 f"{error} is a private address, which needs --allow-private", may_pass=False
@@ -176,6 +193,9 @@ class Client:
             raise FetchError(f"no connection to {host} ({type(error).__name__}); check the network") from None
         if reply.status_code != 200:
             raise self._refusal(reply, bytes(content))
+        is_framed = "Content-Length" in reply.headers or reply.raw.chunked
+        if content and not is_framed and not content.endswith(self._ending):
+            raise FetchError(f"the reply from {host} was cut off")
         if not content.strip():
             raise FetchError(f"{host} sent an empty reply")
         return bytes(content)

@@ -32,13 +32,23 @@ def fetch_prices(
         raise InputError(
             f"The start and end must be dates as YYYY-MM-DD, not {start!r} and {end!r}."
         ) from None
-    client, closes = Client(settings), {}
-    for given in ",".join([tickers] if isinstance(tickers, str) else tickers).split(","):
-        name, _, ticker = (part.strip() for part in given.partition("="))
-        if not ticker or ticker in ("X", "F"):  # Yahoo's own tickers can hold "=", as in EURUSD=X
-            name, ticker = given.strip(), TICKERS.get(given.strip().lower(), given.strip())
-        closes[name] = _closes(client, ticker, first, last, settings)
+    if first and last and first > last:
+        raise InputError(f"--start {first} is after --end {last}. Swap them.")
+    given = ",".join([tickers] if isinstance(tickers, str) else tickers).split(",")
+    named = dict(_name_and_ticker(item.strip()) for item in given if item.strip())
+    if not named:
+        raise InputError("No ticker was given. Name one, such as ^DJI, or djia, nasdaq or sox.")
+    client = Client(settings)
+    closes = {name: _closes(client, ticker, first, last, settings) for name, ticker in named.items()}
     return pd.concat(closes, axis=1, sort=True).rename_axis("date")
+
+
+def _name_and_ticker(given: str) -> tuple[str, str]:
+    name, _, ticker = (part.strip() for part in given.partition("="))
+    # Yahoo's own tickers can hold "=": GC=F and gc=f are gold futures, while ford=F names Ford.
+    if not ticker or (ticker.upper() in ("X", "F") and given in (given.upper(), given.lower())):
+        name = ticker = given
+    return name, TICKERS.get(ticker.lower(), ticker)
 
 
 def _closes(client: Client, ticker: str, first: Any, last: Any, options: FetchOptions) -> pd.Series:

@@ -18,6 +18,7 @@ from connectors.formats.grid import SEARCHED_ROWS, Row, grid_batches, header_mer
 _DELIMITERS = (",", "\t", ";", "|")
 _SEP_LINE = re.compile(r'"?sep=(.)"?[\r\n]')
 _SAMPLE = 2**16
+_MOST_PASSES = 10  # over the same lines, in search of closing quotes; this keeps the time linear
 
 
 def best_delimiter(head: str, reading: Reading) -> tuple[str, float]:
@@ -56,6 +57,7 @@ class _Lines:
         self.waiting: list[str] = []  # the next one last
         self.taken: list[str] = []
         self.passed = 0
+        self.handed_back = 0
 
     def __iter__(self) -> "_Lines":
         return self
@@ -112,6 +114,11 @@ def _despite_stray_quote(place: str, lines: _Lines, delimiter: str, error: csv.E
         (cells,) = _reader(io.StringIO(trimmed, newline=""), delimiter)
         return cells
     except (csv.Error, ValueError):
+        lines.handed_back += len(lines.taken) - 1
+        if lines.handed_back > _MOST_PASSES * (lines.passed + len(lines.taken)):
+            raise InputError(
+                f"{place}: row after row opens a quote that is never closed. Export the file again."
+            ) from None
         lines.waiting += lines.taken[:0:-1]
         del lines.taken[1:]
     # Take a cell as quoted only where a quote also ends it; any other quote is part of the text.

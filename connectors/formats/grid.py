@@ -49,7 +49,7 @@ def grid_batches(
         header, above, body = [f"column {i + 1}" for i in range(len(top[0][1]))], [], top
     else:
         header, above, body = top[place][1], [cells for _, cells in top[:place]], top[place + 1 :]
-    columns = [name.strip().strip("\ufeff") for name in header]
+    columns = [name.strip() for name in header]
     if not delimiter:  # a sheet's rows end at their last value
         columns += [""] * (max(len(cells) for _, cells in top) - len(columns))
     width, open_ended = len(columns), bool(delimiter) and key(columns[-1]) in reading.prose

@@ -39,7 +39,7 @@ def json_lines_batches(source: str, chunks: Iterable[str], reading: Reading) -> 
             if line.isspace() or line.startswith("```"):
                 continue
             try:
-                value = _DECODER.decode(line.lstrip("\ufeff"))
+                value = _DECODER.decode(line.rstrip().removesuffix(","))
             except RecursionError:
                 raise _too_deep(source) from None
             except ValueError:

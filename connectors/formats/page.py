@@ -25,7 +25,8 @@ _FURNITURE = (
     "template",
 )
 _NOT_STORY = re.compile(
-    r"comment|related|newsletter|promo|caption|byline|advert|visually-hidden", re.IGNORECASE
+    r"comment(?!ary)|feedback|survey|related|newsletter|promo|caption|byline|advert|visually-hidden",
+    re.IGNORECASE,
 )
 _LINKED_DATE = re.compile(r'"datePublished"\s*:\s*"([^"]{8,40})"')
 _ANCESTORS = 6

@@ -4,7 +4,6 @@ from typing import Annotated
 
 import typer
 
-from connectors.errors import InputError
 from connectors.fetch.options import FeedOptions, FetchOptions
 from softinfo.cli.options import TableOutput, say, with_settings
 
@@ -17,10 +16,8 @@ def epu(*, output: TableOutput = None, options: FetchOptions) -> None:
     check_output(output)
     series = fetch_epu(**options.to_mapping())
     emit_table(series.reset_index(), output)
-    say(
-        f"EPU from {series.index[0]:%Y-%m-%d} to {series.index[-1]:%Y-%m-%d}. Its newest values will be "
-        "revised."
-    )
+    first, last = series.index[[0, -1]]
+    say(f"EPU from {first:%Y-%m-%d} to {last:%Y-%m-%d}. Its newest values will be revised.")
 
 
 def nyt(
@@ -76,8 +73,6 @@ def prices(
     from softinfo.cli.output import check_output, emit_table
 
     check_output(output)
-    if start and end and start > end:
-        raise InputError(f"--start {start} is after --end {end}. Swap them.")
     closes = fetch_prices(tickers, start, end, **options.to_mapping())
     emit_table(closes.reset_index(), output)
     say(f"{closes.shape[1]} asset(s), {closes.index[0]:%Y-%m-%d} to {closes.index[-1]:%Y-%m-%d}.")

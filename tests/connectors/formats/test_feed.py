@@ -1,0 +1,38 @@
+import pytest
+
+from connectors import InputError, read_news
+
+RSS = """<rss version="2.0"><channel><title>Wire</title>
+<item><guid>g1</guid><title>Café &amp; Co gains</title><category>Business</category><category>Food</category>
+<description><![CDATA[<p>Sales <b>rose</b>.</p>]]></description>
+<pubDate>Fri, 13 Mar 2020 16:05:00 -0400</pubDate></item>
+</channel></rss>"""
+ATOM = """<feed xmlns="http://www.w3.org/2005/Atom"><title>Wire</title>
+<entry><id>tag:1</id><title>Up</title><published>2020-03-13T09:00:00Z</published>
+<updated>2020-03-20T09:00:00Z</updated>
+<content type="html">&lt;p&gt;Far.&lt;/p&gt;</content></entry></feed>"""
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "iso-8859-1", "utf-16"])
+def test_rss_in_its_declared_encoding(write, encoding):
+    path = write("n.xml", f'<?xml version="1.0" encoding="{encoding}"?>\n{RSS}', encoding)
+    found = read_news(path, where=["section=food"]).to_numpy().tolist()
+    assert found == [["g1", "2020-03-13T16:05:00-04:00", "Café & Co gains", "Sales rose."]]
+
+
+def test_atom_is_dated_by_publication_and_not_by_its_last_edit(write, articles):
+    assert articles(write("feed", ATOM)) == [("2020-03-13T09:00:00+00:00", "Up", "Far.")]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+@pytest.mark.parametrize("is_external", [False, True])
+def test_entities_are_never_expanded(write, encoding, is_external):
+    value = f'SYSTEM "{write("other.txt", "words").as_uri()}"' if is_external else '"words"'
+    path = write("n.xml", f"<!DOCTYPE rss [<!ENTITY e {value}>]>{RSS.replace('gains', '&e;')}", encoding)
+    with pytest.raises(InputError, match="entities, which are never expanded"):
+        read_news(path)
+
+
+def test_a_cut_off_feed_is_refused(write):
+    with pytest.raises(InputError, match="not a whole RSS or Atom feed"):
+        read_news(write("n.xml", RSS[:-20]))
