@@ -142,7 +142,7 @@ def _fit(values: Array, spec: GarchSpec, scale: float) -> Garch:
     if not outcome.success:
         raise _FitFailed(str(outcome.message).lower())
     found, sd = {name: float(value) for name, value in fixed.params.items()}, fixed.conditional_volatility
-    if not (1e-3 < sd.min() and sd.max() < 100 and abs(found["mu"] - values.mean()) < 1):
+    if not (sd.min() > 1e-3 and sd.max() < 100 and abs(found["mu"] - values.mean()) < 1):
         raise _FitFailed("its volatility collapses or explodes")
     if spec.volatility == "egarch" and found["alpha[1]"] < 0:
         raise _FitFailed("large moves lower its volatility, which makes it unstable")

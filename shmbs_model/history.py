@@ -32,7 +32,7 @@ class History:
         frame = frame.loc[frame.first_valid_index() :]
         index = _as_index(soft)
         if index is not None:
-            index = _up_to(_rebuilt(index, frame.index), frame.index[-1])
+            index = _rebuilt(index, frame.index).between(end=frame.index[-1])
         given = {"soft": soft if index is None else index.d, "hard": hard, "exog": exog}
         inputs = {
             role: _aligned(data, role, frame.index, None if role == "exog" else frame.columns)
@@ -67,7 +67,7 @@ class History:
         self._check_gap(new.index[0])
         index = _as_index(soft) if "soft" in self.inputs else None
         if index is not None:
-            index = _up_to(self._continued(index), new.index[-1])
+            index = self._continued(index).between(end=new.index[-1])
         given = {"soft": soft if index is None else index.d, "hard": hard, "exog": exog}
         inputs = {}
         for role, old in self.inputs.items():
@@ -140,10 +140,6 @@ def _rebuilt(index: SoftIndex, training: pd.Index) -> SoftIndex:
     _require_same_kind(index.d.index, training, "the index")
     _require_overlap(index.d, training, "The index")
     return index.rebuild(training[0], training[-1])
-
-
-def _up_to(index: SoftIndex, last: Any) -> SoftIndex:
-    return load_index(index.table[index.table["date"] <= last])
 
 
 def _require_same_kind(found: pd.Index, days: pd.Index, role: str) -> None:

@@ -1,14 +1,12 @@
 """Regime indicators: the protocol, the paper's four types, and how one is found by name."""
 
-import importlib
-import sys
 from importlib import metadata
-from pathlib import Path
 from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 from numpy.typing import NDArray
 
 from connectors.errors import InputError, suggest
+from softinfo.plugins import import_object
 
 SIGNALS = ("hard", "soft")
 Fired = tuple[NDArray[Any], NDArray[Any]]
@@ -119,17 +117,3 @@ def _load(name: str) -> object:
         return registered[name].load()
     known = ["none", *sorted({*BUILT_IN, *registered.names})]
     raise InputError(f"Unknown regime '{name}'. {suggest(name, known)} Your own is given as module:Name.")
-
-
-def import_object(reference: str) -> object:
-    """What `module:Name` names. The module may be installed, or lie in the working folder."""
-    module, _, name = reference.partition(":")
-    if str(Path.cwd()) not in sys.path:
-        sys.path.append(str(Path.cwd()))
-    try:
-        return getattr(importlib.import_module(module), name)
-    except (ImportError, AttributeError, ValueError, TypeError) as error:
-        raise InputError(
-            f"Cannot load '{reference}': {error}. Give module:Name, with the module installed or in "
-            "the working folder."
-        ) from None

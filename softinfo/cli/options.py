@@ -18,6 +18,14 @@ TableOutput = Annotated[
     Path | None,
     typer.Option("-o", "--output", metavar="FILE", help="A .csv, .jsonl or .parquet file to write."),
 ]
+NEWS_HELP = "News files, folders or patterns, or - for standard input."
+News = Annotated[list[str], typer.Argument(metavar="NEWS...", help=NEWS_HELP, show_default=False)]
+Assets = Annotated[
+    str | None,
+    typer.Option(
+        "--assets", metavar="A", help="Built-in lists (djia,nasdaq,sox), or a TOML file of your own."
+    ),
+]
 
 _METAVARS = {int: "N", float: "X", Path: "FILE", datetime.date: "DATE"}
 

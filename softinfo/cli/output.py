@@ -20,7 +20,9 @@ def emit_table(table: pd.DataFrame | Iterable[pd.DataFrame], output: Path | None
         write_table(parts, output)
     elif output is None and sys.stdout.isatty():
         whole = pd.concat(parts, ignore_index=True)
-        print(whole.to_string(index=False, max_rows=_SCREEN_ROWS, max_colwidth=70, float_format="{:.4g}".format))
+        print(
+            whole.to_string(index=False, max_rows=_SCREEN_ROWS, max_colwidth=70, float_format="{:.4g}".format)
+        )
         if len(whole) > _SCREEN_ROWS:
             say(f"{len(whole):,} rows in all. Write them with -o FILE.")
     else:

@@ -42,6 +42,11 @@ class Explanation(NamedTuple):
     words: int
     score: float
 
+    @classmethod
+    def of(cls, terms: Sequence[Term], negations: Sequence[str], sign: int, words: int) -> "Explanation":
+        total = sum(term.polarity * term.weight for term in terms)
+        return cls(tuple(terms), tuple(negations), sign, words, sign * total / words if total else 0.0)
+
 
 class Method(Protocol):
     """Step 3. Both calls answer for each asset in `mentions`, or for `ALL` when there are none."""

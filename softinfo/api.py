@@ -1,0 +1,53 @@
+"""Scoring from Python."""
+
+from typing import Any
+
+import pandas as pd
+
+from connectors import limits
+from connectors.cleaning import clean_text
+from connectors.errors import InputError
+from connectors.options import NewsOptions
+from connectors.settings import split_options
+from softinfo.parallel import Workers
+from softinfo.settings import DaySettings, ExplainSettings, LevelSettings, ScoreSettings
+from softinfo.text.corpus import Scoring
+from softinfo.text.explanation import SentenceExplanation, TextExplanation
+from softinfo.text.scorer import Plan, scorer_for
+
+
+def start_scoring(news: Any, assets: Any, options: dict[str, Any]) -> Scoring:
+    scoring, days, reading, workers = split_options(options, ScoreSettings, DaySettings, NewsOptions, Workers)
+    return Scoring(news, Plan.of(assets, scoring), days, reading, workers)
+
+
+def score_news(news: Any, assets: Any = None, *, level: str = "day", **options: Any) -> pd.DataFrame:
+    """Score news by "day", "article" or "sentence".
+
+    `news` is a DataFrame, a file, a folder, a pattern, or a list of them. `assets` names built-in lists or a
+    TOML file, or is a mapping of the same form; without it every sentence is kept, under the asset "all".
+    The keywords are the flags of `softinfo score`, such as `method`, `lexicon`, `calendar` and `jobs`.
+    """
+    return start_scoring(news, assets, options).table(LevelSettings(level).level)  # type: ignore[arg-type]
+
+
+def explain(text: str, assets: Any = None, **options: Any) -> TextExplanation:
+    """Each concept's polarity, tag and weight, and the sum. With `date`, only that day's members count."""
+    scoring, settings = split_options(options, ScoreSettings, ExplainSettings)
+    if not isinstance(text, str) or not text.strip() or len(text) > limits.ARTICLE_CHARACTERS:
+        raise InputError(f"Give a text to explain, of at most {limits.ARTICLE_CHARACTERS:,} characters.")
+    scorer, text = scorer_for(Plan.of(assets, scoring).packed()), clean_text(text)
+    kept = list(scorer.kept((settings.date, "", (text,))))
+    found = [
+        SentenceExplanation(
+            sentence,
+            asset,
+            tuple(dict.fromkeys(sentence[m.start : m.end] for m in mentions if m.asset == asset)),
+            sums,
+        )
+        for sentence, mentions in kept
+        for asset, sums in scorer.method.explain(sentence, mentions).items()
+        if sums.words
+    ]
+    used = {sentence for sentence, _ in kept}
+    return TextExplanation(tuple(found), tuple(s for s in scorer.sentences("", [text]) if s not in used))

@@ -1,0 +1,1 @@
+"""From daily scores and EPU to the index D."""

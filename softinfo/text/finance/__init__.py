@@ -1,0 +1,1 @@
+"""Step 3 for finance: directions joined to what moved, clause by clause."""

@@ -1,0 +1,161 @@
+"""The finance method: find the hits, cut clauses, join moves to things, negate, and credit each company."""
+
+import bisect
+import re
+from collections.abc import Mapping, Sequence
+
+from softinfo.text.concepts import NOTHING, ConceptFinder, Match, Token
+from softinfo.text.finance.clauses import Hit, Sentence, apply_marks, find_clauses
+from softinfo.text.finance.credit import Named, credited
+from softinfo.text.finance.entries import MOVES, Entry, finance_entries
+from softinfo.text.finance.figures import compare_figures
+from softinfo.text.finance.joining import join_moves
+from softinfo.text.paper import is_negation
+from softinfo.text.taggers import Tagger, heaviest
+from softinfo.text.types import ALL, Explanation, Mention, SentenceScore, Term
+from softinfo.text.words import PerWord, chunk_starts, chunks_of, key_of, split_chunk
+
+_SIGNED = re.compile(r"\(?([+−-])\d[\d.,]*(?:%|pc|pct|bps?)\W*")
+_SIGNS = {
+    "+x%": Entry("go", 0.7, 0.7),
+    "-x%": Entry("go", -0.7, -0.7),
+    "(negation)": Entry("negation", 1.0, 0.0),
+}
+_RUNNING_TEXT = 0.6  # the least share of words in lower case
+_SPANS = frozenset(["day", "week", "month", "year", "decade", "time", "record"])
+_NAME = Token("", frozenset(), (), False)
+Credit = dict[str, list[tuple[Hit, float]]]
+
+
+class FinanceMethod:
+    def __init__(
+        self, lexicon: Mapping[str, float] | None, overlay: Mapping[str, float], tagger: Tagger
+    ) -> None:
+        self._entries = finance_entries(lexicon, overlay) | _SIGNS
+        self._has_signs = lexicon is None
+        self._finder, self._tagger = ConceptFinder(self._entries), tagger
+        self._tokens = PerWord(self._token)
+        self._keys = PerWord(lambda chunk: key_of(split_chunk(chunk)[1]) + "%" * chunk.endswith("%"))
+        # A sentence with none of these scores 0, and needs no further look.
+        self._telling = {
+            name for name, entry in self._entries.items() if entry.alone or entry.role == "short"
+        }
+        self._things = {name for name, entry in self._entries.items() if entry.role == "thing"}
+
+    def score(self, sentence: str, mentions: Sequence[Mention]) -> dict[str, SentenceScore]:
+        read, words, credit, _ = self._read(sentence, mentions)
+        scores = {}
+        for asset, hits in credit.items():
+            total, negated = 0.0, False
+            for hit, factor in hits:
+                total += hit.value * factor * heaviest(read.tags[hit.start : hit.end])[1]
+                negated = negated or "negated" in hit.note
+            scores[asset] = SentenceScore(total / words if total else 0.0, words, negated)
+        return scores
+
+    def explain(self, sentence: str, mentions: Sequence[Mention]) -> dict[str, Explanation]:
+        read, words, credit, negations = self._read(sentence, mentions)
+        explanations = {}
+        for asset, hits in credit.items():
+            terms = [
+                Term(
+                    " ".join(read.chunks[hit.start : hit.end]),
+                    hit.concept,
+                    hit.value * factor,
+                    *heaviest(read.tags[hit.start : hit.end]),
+                    (
+                        hit.note + (f"; x {factor:.2g} for its clause and party" if factor != 1 else "")
+                    ).removeprefix("; "),
+                )
+                for hit, factor in hits
+            ]
+            acted = [
+                word
+                for word in dict.fromkeys(negations)
+                if any(f"by '{word}'" in term.note for term in terms)
+            ]
+            explanations[asset] = Explanation.of(terms, acted, 1, words)
+        return explanations
+
+    def _read(self, text: str, mentions: Sequence[Mention]) -> tuple[Sentence, int, Credit, list[str]]:
+        chunks = chunks_of(text)
+        tokens = list(map(self._tokens.__getitem__, chunks))
+        words = len(tokens) - tokens.count(NOTHING)
+        named = _hide_names(text, mentions, tokens) if mentions else []
+        matches = self._finder.find(tokens)
+        concepts = [match[2] for match in matches]
+        if self._telling.isdisjoint(concepts) and self._things.isdisjoint(concepts):
+            return Sentence(chunks, (), (), []), words, {name.asset: [] for name in named} or {ALL: []}, []
+
+        clauses = find_clauses(chunks, tokens, self._outside_names(chunks, matches), self._entries)
+        sentence = Sentence(
+            chunks, list(map(self._keys.__getitem__, chunks)), self._tagger.tag(chunks), clauses
+        )
+        negations: list[str] = []
+        for number, clause in enumerate(clauses):
+            if clause.hits:
+                join_moves(sentence, number)
+            for mark in clause.marks:
+                if mark.role == "earlier":
+                    compare_figures(sentence, number, mark)
+            negations += apply_marks(sentence, clause)
+        if named:
+            return sentence, words, credited(sentence, named), negations
+        hits = [(hit, clause.weight) for clause in clauses for hit in clause.hits if hit.value]
+        return sentence, words, {ALL: hits}, negations
+
+    def _outside_names(self, chunks: list[str], matches: list[Match]) -> list[Match]:
+        """In running text, a capital beside another marks a name, as in "the Great Lakes Recovery Fund"."""
+        if len(chunks) < 4 or sum(map(str.islower, chunks)) < _RUNNING_TEXT * len(chunks):
+            return matches
+
+        def is_in_name(start: int, end: int, concept: str) -> bool:
+            neighbours = (*chunks[max(start - 1, 1) : start], *chunks[end : end + 1])
+            is_beside = any(word.istitle() and word.isalpha() for word in neighbours)
+            return is_beside and self._entries[concept].role in ("tone", *MOVES)
+
+        return [
+            match for match in matches if not (match[0] and chunks[match[0]].istitle() and is_in_name(*match))
+        ]
+
+    def _token(self, chunk: str) -> Token:
+        before, core, after = split_chunk(chunk)
+        if not core:
+            return NOTHING
+        key = key_of(core)
+        if self._has_signs and (signed := _SIGNED.fullmatch(chunk)) and core.strip("0."):
+            return Token("+x%" if signed[1] == "+" else "-x%", frozenset(), (key,), after != "%")
+        token = self._finder.token(core, after)
+        if is_negation(key):
+            return token._replace(concept="(negation)")
+        if before.endswith(("$", "@")) or "://" in key:
+            return token._replace(concept="", followers=frozenset())
+        if "-" in key and not token.concept:
+            return token._replace(concept=self._part_that_tells(key.split("-")))
+        return token
+
+    def _part_that_tells(self, parts: list[str]) -> str:
+        """ "Better-than-expected" is "better", and "three-year-low" is "low". "Start-up" is nothing."""
+        is_comparison = "than" in parts[1:]
+        part = parts[parts.index("than", 1) - 1] if is_comparison else parts[-1]
+        concept = (
+            self._finder.token(part, "").concept if part and parts[0] not in ("anti", "non", "no") else ""
+        )
+        role = self._entries[concept].role if concept else ""
+        is_extreme = concept in ("high", "low") and parts[-2].removesuffix("s") in _SPANS
+        return (
+            concept
+            if role in ("tone", "thing", "strike") or (role in MOVES and (is_comparison or is_extreme))
+            else ""
+        )
+
+
+def _hide_names(text: str, mentions: Sequence[Mention], tokens: list[Token]) -> list[Named]:
+    """A company's own name adds nothing, even when it is "Best Buy"."""
+    starts, named = chunk_starts(text), []
+    for mention in mentions:
+        start, end = bisect.bisect_right(starts, mention.start) - 1, bisect.bisect_left(starts, mention.end)
+        named.append(Named(start, end, mention.asset))
+        if mention.is_name:
+            tokens[start:end] = [_NAME._replace(ends_phrase=token.ends_phrase) for token in tokens[start:end]]
+    return named

@@ -1,0 +1,155 @@
+"""Lexicons as concept -> polarity: the installed SenticNet, and a user's files. None is ever run as code."""
+
+import functools
+import json
+import math
+import os
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+from connectors.cache import cache_dir, store
+from connectors.columns import number_column
+from connectors.decoding import text_chunks, whole_text
+from connectors.errors import InputError
+from connectors.formats.batch import Batch, Reading
+from connectors.formats.workbook import read_sheets, sheet_rows
+from connectors.numbers import is_number, parse_number
+from connectors.options import ReadOptions
+from connectors.report import ReadReport
+from connectors.sources import Source, one_source, read_whole
+from connectors.tables import is_frame, keys, read_table
+from softinfo.text.concepts import concept_name
+from softinfo.text.dictionary import package_file
+
+Polarities = dict[str, float]
+
+_CONCEPT_NAMES = ("concept", "word", "term", "phrase", "token")
+_POLARITY_NAMES = (
+    "polarity intensity",
+    "intensity",
+    "polarity",
+    "polarity value",
+    "score",
+    "value",
+    "sentiment",
+)
+_ASSIGNMENT = re.compile(r"""^\w+\[u?(['"])(.+?)\1\] *= *\[(.*)\]""", re.MULTILINE)
+_TRANSLATED_VALUES = 12  # older translations lack one label before the polarity
+_SIGNS = {"positive": 1.0, "negative": -1.0}
+
+
+@functools.cache
+def senticnet() -> Polarities:
+    """SenticNet 6 from its package. Importing that takes 10 s and 2.7 GB, so it is read as text and cached."""
+    source = package_file("senticnet", "senticnet6.py")
+    cached = cache_dir("lexicons") / f"senticnet6-{source.stat().st_size}.json"
+    try:
+        return dict(json.loads(cached.read_bytes()))
+    except (OSError, ValueError, TypeError):
+        text = source.read_text(encoding="utf-8")
+        polarities = _collected(_python_entries(text, source.name, ReadReport()))
+        store(cached, json.dumps(polarities).encode())
+        return polarities
+
+
+def read_lexicon(given: Any) -> Polarities:
+    """From a file, a DataFrame or a mapping."""
+    if isinstance(given, Mapping) or getattr(given, "ndim", None) == 1:
+        try:
+            return _collected((str(concept), _finite(value)) for concept, value in given.items())
+        except (TypeError, ValueError):
+            raise InputError("A lexicon must map each concept to a finite number.") from None
+    if not (is_frame(given) or isinstance(given, str | os.PathLike)):
+        raise InputError(f"A lexicon is a file, a DataFrame or a mapping, not {type(given).__name__}.")
+    report = ReadReport()
+    source = given if is_frame(given) else one_source(given, report)
+    polarities = _collected(_entries(source, report))
+    if not polarities:
+        raise InputError(
+            f"{'The DataFrame' if is_frame(source) else source.name} holds no concept with a polarity."
+            f"{report.first_fault()} The plainest lexicon has the columns concept,polarity."
+        )
+    report.warn()
+    return polarities
+
+
+def _finite(value: Any) -> float:
+    if not math.isfinite(number := float(value)):
+        raise ValueError
+    return number
+
+
+def _collected(entries: Iterable[tuple[str, float]]) -> Polarities:
+    return {name: polarity for concept, polarity in entries if (name := concept_name(concept))}
+
+
+def _entries(source: Any, report: ReadReport) -> Iterator[tuple[str, float]]:
+    if not is_frame(source) and source.suffix in (".py", ".txt"):
+        with source.open() as stream:
+            text = whole_text(text_chunks(stream, source.name, None, report), source.name)
+        if source.suffix == ".py":
+            return _python_entries(text, source.name, report)
+        # SenticNet 5 lines its columns up with a varying count of tabs.
+        source = Source.of_bytes(source.name, re.sub(r"[ \t]*\t[ \t]*", "\t", text).encode())
+    sign = None if is_frame(source) else _sign_in(source.path.stem)
+    if not is_frame(source) and source.suffix in (".xlsx", ".xls") and (lists := _sheet_lists(source)):
+        return iter(lists)
+    reading = Reading(ReadOptions(), report, keys(_CONCEPT_NAMES, _POLARITY_NAMES, _SIGNS))
+    table = read_table(source, reading)
+    if len(table.columns) == 1 and sign:
+        words = [table.columns[0], *table.cells(0)]
+        return ((word, sign) for word in words if word.lower() not in (*_CONCEPT_NAMES, *_SIGNS))
+    return _table_entries(table, reading)
+
+
+def _python_entries(text: str, name: str, report: ReadReport) -> Iterator[tuple[str, float]]:
+    for _, concept, listed in _ASSIGNMENT.findall(text):
+        values = listed.split(",")
+        place = 6 if len(values) == _TRANSLATED_VALUES else 7
+        try:
+            yield concept.replace("\\'", "'"), _finite(values[place].strip(" '\"u"))
+        except (IndexError, ValueError):
+            report.drop(name, "no polarity where SenticNet has it", concept)
+
+
+def _sign_in(name: str) -> float | None:
+    """Loughran and McDonald's plain lists say in their names which they are."""
+    found = [sign for word, sign in _SIGNS.items() if word in name.lower()]
+    return found[0] if len(found) == 1 else None
+
+
+def _sheet_lists(source: Source) -> list[tuple[str, float]]:
+    """Their workbook of lists has a sheet for each kind of word."""
+    with source.open() as stream:
+        sheets = read_sheets(source.name, read_whole(stream, source.name))
+    signed = {name: _SIGNS[name.strip().lower()] for name in sheets if name.strip().lower() in _SIGNS}
+    rows = ((row, sign) for name, sign in signed.items() for _, row in sheet_rows(source.name, sheets[name]))
+    return [(row[0], sign) for row, sign in rows if row and row[0]]
+
+
+def _table_entries(table: Batch, reading: Reading) -> Iterator[tuple[str, float]]:
+    concept = table.find(_CONCEPT_NAMES)
+    if concept is None:
+        raise table.lacks("concepts", "The plainest lexicon has the header concept,polarity.")
+    positive, negative = (table.find([name]) for name in _SIGNS)
+    if positive is not None and negative is not None and table.find(_POLARITY_NAMES) is None:
+        # The master dictionary gives the year that a word joined a list, and minus the year that it left.
+        for row in table.rows:
+            joined = [(parse_number(row[column], "point") or 0) > 0 for column in (positive, negative)]
+            if joined[0] != joined[1]:
+                yield row[concept], 1.0 if joined[0] else -1.0
+        return
+    named = table.find_all(_POLARITY_NAMES)
+    column = next((i for i in named if any(map(is_number, table.cells(i)[:50]))), named[0] if named else None)
+    if column is None:
+        raise table.lacks("polarities", "The plainest lexicon has the header concept,polarity.")
+    for row in table.rows:
+        row[column] = (
+            f"{_SIGNS[word]:.0f}" if (word := row[column].strip().lower()) in _SIGNS else row[column]
+        )
+    for name, polarity in zip(
+        table.cells(concept), number_column(table, column, reading).tolist(), strict=True
+    ):
+        if math.isfinite(polarity):
+            yield name, polarity
