@@ -28,7 +28,7 @@ def read_toml(path: Location) -> dict[str, Any]:
         raise InputError(
             f"{source.name} nests too deeply to be a file of settings. Check the file."
         ) from None
-    except tomllib.TOMLDecodeError as error:
+    except ValueError as error:
         raise InputError(
             f'{source.name} is not valid TOML: {error}. Put text in straight quotes, as key = "text", and '
             "write paths with / between folders."

@@ -76,7 +76,8 @@ class Batch:
 
 def as_cell(value: Any) -> str:
     if isinstance(value, str):
-        return value
+        # JSON can hold half an emoji, which no output could encode.
+        return value if value.isascii() else value.encode(errors="ignore").decode()
     if isinstance(value, list | tuple):
         return "\n\n".join(item for item in value if isinstance(item, str))
     if isinstance(value, bytes):

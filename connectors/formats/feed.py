@@ -7,6 +7,7 @@ from typing import Any
 from connectors.errors import InputError
 
 _DECLARATION = re.compile(r"\s*<\?xml[^>]*>")
+_REFERENCE = re.compile(r"&#([0-9]+|[xX][0-9a-fA-F]+);?")
 _ENDING = re.compile(r"</(?:\w+:)?(?:rss|feed|RDF)\s*>|<(?:rss|feed)\b[^<>]*/>")
 
 
@@ -22,9 +23,17 @@ def feed_records(source: str, text: str) -> list[dict[str, Any]]:
     if not _ENDING.search(text):
         raise InputError(f"{source} is not a whole RSS or Atom feed. Get a whole copy.")
     declaration = _DECLARATION.match(text)  # it may name an encoding that the text no longer has
-    content = io.BytesIO(text[declaration.end() if declaration else 0 :].lstrip().encode())
+    body = _REFERENCE.sub(_if_valid, text[declaration.end() if declaration else 0 :].lstrip())
+    content = io.BytesIO(body.encode())
     parsed = feedparser.parse(content, sanitize_html=False, resolve_relative_uris=False)
     return [_record(dict(entry)) for entry in parsed.entries]
+
+
+def _if_valid(reference: re.Match[str]) -> str:
+    """Some feeds write an emoji as the two halves of its UTF-16 form, which feedparser cannot take."""
+    digits = reference[1]
+    code = int(digits[1:12], 16) if digits[0] in "xX" else int(digits[:12])
+    return "" if len(digits) > 11 or code > 0x10FFFF or 0xD800 <= code <= 0xDFFF else reference[0]
 
 
 def _record(entry: dict[str, Any]) -> dict[str, Any]:

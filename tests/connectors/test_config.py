@@ -26,6 +26,11 @@ def test_a_mistake_is_named_with_its_line(write, line):
         read_toml(write("a.toml", f"[norvex]\n{line}\n"))
 
 
+def test_a_number_too_long_to_convert_is_refused(write):
+    with pytest.raises(InputError, match="not valid TOML"):
+        read_toml(write("a.toml", "a = " + "9" * 5000))
+
+
 def test_endless_nesting_is_refused(write):
     with pytest.raises(InputError, match="nests too deeply"):
         read_toml(write("a.toml", "a = " + "[" * 5000 + "]" * 5000))

@@ -33,6 +33,12 @@ def test_entities_are_never_expanded(write, encoding, is_external):
         read_news(path)
 
 
+@pytest.mark.parametrize("reference", ["&#55357;&#56832;", "&#xD83D;", "&#99999999999;"])
+def test_a_reference_to_no_character_is_dropped(write, reference):
+    path = write("n.xml", RSS.replace("gains", f"isn&#8217;t up{reference}"))
+    assert list(read_news(path)["headline"]) == ["Café & Co isn’t up"]
+
+
 def test_a_cut_off_feed_is_refused(write):
     with pytest.raises(InputError, match="not a whole RSS or Atom feed"):
         read_news(write("n.xml", RSS[:-20]))

@@ -96,6 +96,11 @@ def test_error_replies_and_cut_off_files_are_refused(write, content, message):
         read_news(write("n.json", content))
 
 
+def test_half_an_emoji_is_dropped(write):
+    path = write("n.json", r'{"id": "a\ud83d", "date": "2020-03-13", "text": "Up \ud83d"}')
+    assert read_news(path).to_numpy().tolist() == [["a", "2020-03-13", "", "Up"]]
+
+
 def test_a_broken_line_loses_only_itself(write, articles):
     with pytest.warns(DataWarning, match="not valid JSON.*row 2"):
         assert articles(write("n.jsonl", f'{FIRST}\n{{"date": \n{SECOND}\n')) == EXPECTED
