@@ -1,5 +1,7 @@
 """The `softinfo` program: finds the commands, and turns bad input into one message and exit code 2."""
 
+import atexit
+import gc
 import os
 import sys
 import warnings
@@ -53,6 +55,7 @@ def _show_warning(message: Warning | str, *details: Any, **named: Any) -> None:
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
+    atexit.register(gc.freeze)  # spares a last walk over the lexicon, which takes seconds
     with warnings.catch_warnings():
         warnings.showwarning = _show_warning
         try:

@@ -18,8 +18,7 @@ from softinfo.calendar import TradingDays
 from softinfo.parallel import Workers, map_tasks
 from softinfo.progress import progress
 from softinfo.settings import DaySettings, Level
-from softinfo.text.scorer import Plan, Scored, Story, score_stories, scorer_for
-from softinfo.text.taggers import find_tagger
+from softinfo.text.scorer import Plan, Scored, Story, collector_paused, score_stories
 
 _BATCH_STORIES, _BATCH_CHARACTERS = 4000, 2_000_000
 _COLUMNS: dict[str, dict[str, Any]] = {
@@ -72,10 +71,6 @@ class Scoring:
         self._trading_days = TradingDays(days.calendar, days.timezone)
         self.only_days: set[datetime.date] | None = None
         self.tally = Tally(ReadReport(reading.strict))
-        if workers.jobs == 1 and not workers.scheduler:
-            scorer_for(plan.packed())
-        else:
-            find_tagger(plan.tagger)  # a missing model is reported before the long work
 
     def table(self, level: Level) -> pd.DataFrame:
         table = pd.concat(self.parts(level), ignore_index=True)
@@ -133,7 +128,7 @@ class Scoring:
                 yield batch[1]
 
         task = functools.partial(score_stories, self.plan.packed(), with_text)
-        with progress("Scoring articles") as advance:
+        with progress("Scoring articles") as advance, collector_paused():
             for sentences in map_tasks(task, sent(), self._workers):
                 ids, stories = waiting.popleft()
                 pairs = {row[:2] for row in sentences}

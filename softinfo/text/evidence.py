@@ -56,7 +56,7 @@ class Place(NamedTuple):
         before, after = sentence[max(start - _REACH, 0) : start], sentence[end : end + _REACH]
         text = sentence[start:end]
         is_possessive = after[:2].lower() in ("'s", "’s") or (text[-1] == "s" and after[:2] in ("' ", "’ "))
-        rest = after[2:] if is_possessive else after.removeprefix(".") if "." in text else after
+        rest = after[2:] if is_possessive else after.removeprefix(".")
         previous = before.split()[-1] if before[-2:-1].isalnum() and before[-1] == " " else ""
         following = (
             rest.split()[0] if rest.lstrip()[:1].isalnum() and (is_possessive or rest[0] == " ") else ""

@@ -1,9 +1,10 @@
 """Step 3 as the paper has it: the weighted sum of polarities over the words, flipped by a negation."""
 
+import copy
 from collections.abc import Mapping, Sequence
 
 from softinfo.text.concepts import NOTHING, ConceptFinder, Token
-from softinfo.text.taggers import Tagger, heaviest
+from softinfo.text.taggers import HEAVY, HEAVY_WEIGHT, Tagger, heaviest
 from softinfo.text.types import ALL, Explanation, Mention, SentenceScore, Term
 from softinfo.text.words import PerWord, chunks_of, key_of, split_chunk
 
@@ -13,7 +14,7 @@ _WITHOUT_APOSTROPHE = frozenset(
 )
 
 # Two tokens that match nothing, told from each other by identity.
-_NEGATION, _NOT_A_WORD = Token(*NOTHING), Token(*NOTHING)
+_NEGATION, _NOT_A_WORD = copy.copy(NOTHING), copy.copy(NOTHING)
 
 
 def is_negation(key: str) -> bool:
@@ -43,7 +44,8 @@ class PaperMethod:
         if matches := self._finder.find(tokens):
             tags = self._tagger.tag(chunks)
             for start, end, concept in matches:
-                total += polarities[concept] * heaviest(tags[start:end])[1]
+                is_heavy = tags[start] in HEAVY or (end - start > 1 and not HEAVY.isdisjoint(tags[start:end]))
+                total += polarities[concept] * HEAVY_WEIGHT if is_heavy else polarities[concept]
         score = (-total if negations else total) / words if total else 0.0
         return dict.fromkeys(_assets(mentions), SentenceScore(score, words, bool(negations)))
 
@@ -61,7 +63,7 @@ class PaperMethod:
         chunks = chunks_of(sentence)
         tokens = list(map(self._tokens.__getitem__, chunks))
         words, negations = len(tokens), []
-        if NOTHING in tokens:
+        if _NEGATION in tokens or _NOT_A_WORD in tokens:
             for place, token in enumerate(tokens):
                 if token is _NOT_A_WORD:
                     words -= 1

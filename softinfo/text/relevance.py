@@ -50,7 +50,10 @@ class AssetFinder:
 
     def may_concern(self, text: str) -> bool:
         """A quick look at a whole article. False means that no sentence of it has a mention."""
-        return any(self._hits(text))
+        for automaton, searched in ((self._any_case, folded(text)), (self._as_written, text)):
+            for _ in _whole_words(automaton, searched, text):
+                return True
+        return False
 
     def mentions(self, sentences: Sequence[str], day: datetime.date | None) -> list[list[Mention]]:
         """For each sentence of one article. Members count on the days of their membership."""

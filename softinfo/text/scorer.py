@@ -2,8 +2,10 @@
 
 import datetime
 import functools
+import gc
 import pickle
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -117,5 +119,18 @@ def scorer_for(packed: bytes) -> Scorer:
     return Scorer(pickle.loads(packed))
 
 
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """Scoring makes no cycles, and the garbage collector's walks over the lexicon would take a fifth of the time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
 def score_stories(packed: bytes, with_text: bool, stories: Sequence[Story]) -> list[Scored]:
-    return scorer_for(packed).score(stories, with_text)
+    with collector_paused():
+        return scorer_for(packed).score(stories, with_text)

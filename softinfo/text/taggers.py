@@ -11,7 +11,7 @@ from softinfo.plugins import import_object
 from softinfo.text.word_list_tagger import WordListTagger, universal
 from softinfo.text.words import is_headline_case, plain, split_chunk
 
-_HEAVY = frozenset(("ADJ", "ADV", "VERB", "AUX"))
+HEAVY = frozenset(("ADJ", "ADV", "VERB", "AUX"))
 HEAVY_WEIGHT = 1.5
 _LONGEST_PIECE = 50_000  # characters; spaCy's parser needs about a gigabyte for twice as many
 
@@ -28,7 +28,7 @@ class Tagger(Protocol):
 def heaviest(tags: Sequence[str]) -> tuple[str, float]:
     """The tag and weight of a concept: 1.5 if any of its words is an adjective, adverb or verb."""
     for tag in tags:
-        if tag in _HEAVY:
+        if tag in HEAVY:
             return tag, HEAVY_WEIGHT
     return tags[-1], 1.0
 

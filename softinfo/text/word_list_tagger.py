@@ -1,7 +1,7 @@
 """The default tagger: each word's most frequent tag, corrected by its neighbours. It ignores capitals."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from softinfo.text.dictionary import penn_tags, word_classes
 from softinfo.text.sentences import split_sentences
@@ -37,6 +37,9 @@ class _Entry(NamedTuple):
     either: str  # for a word that can be a noun or a verb: "base", "s" or "ing"
     expects: str  # what usually follows it: "noun", "verb", "verb+s" or "plural verb"
     opens_object: bool  # it usually starts a verb's object
+
+
+_OPENS_OBJECT = _Entry._fields.index("opens_object")
 
 
 def _penn_tag(key: str) -> str:
@@ -84,21 +87,25 @@ def _entry(chunk: str) -> _Entry:
 
 class WordListTagger:
     def __init__(self) -> None:
-        self._entries = PerWord(_entry)
+        # There are few distinct entries. Sharing them, as plain tuples, makes the loop below much faster.
+        shared: dict[_Entry, tuple[Any, ...]] = {}
+        self._entries = PerWord(lambda chunk: shared.setdefault(entry := _entry(chunk), tuple(entry)))
 
     def split(self, text: str) -> list[str]:
         return split_sentences(text)
 
     def tag(self, words: Sequence[str]) -> list[str]:
         entries = list(map(self._entries.__getitem__, words))
-        tags, expected, last = [], "", len(entries) - 1
-        for place, (tag, either, expects, _) in enumerate(entries):
+        tags: list[str] = []
+        expected, last = "", len(entries) - 1
+        for tag, either, expects, _ in entries:
             if either:
+                place = len(tags)
                 if expected == "noun":
-                    tag = tag if either == "ing" and not entries[place - 1].opens_object else "NOUN"
+                    tag = tag if either == "ing" and not entries[place - 1][_OPENS_OBJECT] else "NOUN"
                 elif expected == "verb" and (either == "base" or tags[-1] == "PRON"):  # noqa: SIM114
                     tag = "VERB"
-                elif (expected == ("plural verb" if either == "base" else "verb+s") and either != "ing") or (place < last and entries[place + 1].opens_object and words[place][-1].isalpha()):
+                elif (expected == ("plural verb" if either == "base" else "verb+s") and either != "ing") or (place < last and entries[place + 1][_OPENS_OBJECT] and words[place][-1].isalpha()):
                     tag = "VERB"
             tags.append(tag)
             expected = expects

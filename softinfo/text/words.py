@@ -10,14 +10,14 @@ DASH = "—"
 _LONG_DASH = re.compile("[—–―]|--+")
 _CHUNK = re.compile(r"[—–―]|--+|(?:(?!--)[^\s—–―])+")
 _CORE = re.compile(r"[^\W_](?:.*[^\W_])?", re.DOTALL)
-_PLAIN = str.maketrans({"’": "'", "‘": "'", "ʼ": "'", "´": "'", "`": "'", "‐": "-", "‑": "-", "−": "-"})
+_APOSTROPHES, _HYPHENS = "’‘ʼ´", "‐‑−"
 _MOST_REMEMBERED = 400_000
 _SMALL_WORDS = frozenset(("with", "from", "into", "over", "than", "that", "amid"))
 
 
 def chunks_of(sentence: str) -> list[str]:
     """The runs between spaces, with each long dash as a run of its own. Those with a `core` are words."""
-    if not sentence.isascii() or "--" in sentence:
+    if "—" in sentence or "–" in sentence or "--" in sentence or "―" in sentence:
         sentence = _LONG_DASH.sub(f" {DASH} ", sentence)
     return sentence.split()
 
@@ -29,11 +29,18 @@ def chunk_starts(sentence: str) -> list[int]:
 
 def plain(text: str) -> str:
     """With straight apostrophes and hyphens, and the same length."""
-    return text if text.isascii() else text.translate(_PLAIN)
+    if not text.isascii():  # many times faster than str.translate
+        for mark in _APOSTROPHES:
+            text = text.replace(mark, "'")
+        for mark in _HYPHENS:
+            text = text.replace(mark, "-")
+    return text
 
 
 def split_chunk(chunk: str) -> tuple[str, str, str]:
     """The marks before a word, the word, and the marks after it."""
+    if chunk.isalnum():
+        return "", chunk, ""
     chunk = plain(chunk)
     core = _CORE.search(chunk)
     return (chunk[: core.start()], core[0], chunk[core.end() :]) if core else ("", "", chunk)

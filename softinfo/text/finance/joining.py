@@ -100,7 +100,7 @@ def _is_noun(sentence: Sentence, move: Hit) -> bool:
     classes = word_classes(word)
     if "noun" not in classes or word in _ADVERBS:
         return False
-    if "verb" not in classes or not before or before[-1] == "%":
+    if "verb" not in classes or not before or before[-1].isdigit():
         return True
     is_base = classes["verb"] == word
     tag = sentence.tags[move.start - 1]

@@ -3,6 +3,7 @@
 import bisect
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from softinfo.text.concepts import NOTHING, ConceptFinder, Match, Token
 from softinfo.text.finance.clauses import Hit, Sentence, apply_marks, find_clauses
@@ -23,7 +24,6 @@ _SIGNS = {
 }
 _RUNNING_TEXT = 0.6  # the least share of words in lower case
 _SPANS = frozenset(["day", "week", "month", "year", "decade", "time", "record"])
-_NAME = Token("", frozenset(), (), False)
 Credit = dict[str, list[tuple[Hit, float]]]
 
 
@@ -35,12 +35,12 @@ class FinanceMethod:
         self._has_signs = lexicon is None
         self._finder, self._tagger = ConceptFinder(self._entries), tagger
         self._tokens = PerWord(self._token)
-        self._keys = PerWord(lambda chunk: key_of(split_chunk(chunk)[1]) + "%" * chunk.endswith("%"))
-        # A sentence with none of these scores 0, and needs no further look.
+        # A sentence needs a further look only with a telling word, or with a thing and an earlier figure.
         self._telling = {
             name for name, entry in self._entries.items() if entry.alone or entry.role == "short"
         }
         self._things = {name for name, entry in self._entries.items() if entry.role == "thing"}
+        self._earlier = {name for name, entry in self._entries.items() if entry.role == "earlier"}
 
     def score(self, sentence: str, mentions: Sequence[Mention]) -> dict[str, SentenceScore]:
         read, words, credit, _ = self._read(sentence, mentions)
@@ -83,13 +83,13 @@ class FinanceMethod:
         words = len(tokens) - tokens.count(NOTHING)
         named = _hide_names(text, mentions, tokens) if mentions else []
         matches = self._finder.find(tokens)
-        concepts = [match[2] for match in matches]
-        if self._telling.isdisjoint(concepts) and self._things.isdisjoint(concepts):
+        concepts = {match[2] for match in matches}
+        if self._telling.isdisjoint(concepts) and (self._things.isdisjoint(concepts) or self._earlier.isdisjoint(concepts)):
             return Sentence(chunks, (), (), []), words, {name.asset: [] for name in named} or {ALL: []}, []
 
         clauses = find_clauses(chunks, tokens, self._outside_names(chunks, matches), self._entries)
         sentence = Sentence(
-            chunks, list(map(self._keys.__getitem__, chunks)), self._tagger.tag(chunks), clauses
+            chunks, [token.key for token in tokens], self._tagger.tag(chunks), clauses
         )
         negations: list[str] = []
         for number, clause in enumerate(clauses):
@@ -106,7 +106,8 @@ class FinanceMethod:
 
     def _outside_names(self, chunks: list[str], matches: list[Match]) -> list[Match]:
         """In running text, a capital beside another marks a name, as in "the Great Lakes Recovery Fund"."""
-        if len(chunks) < 4 or sum(map(str.islower, chunks)) < _RUNNING_TEXT * len(chunks):
+        has_capital = any(chunks[match[0]].istitle() for match in matches if match[0])
+        if not has_capital or sum(map(str.islower, chunks)) < _RUNNING_TEXT * len(chunks):
             return matches
 
         def is_in_name(start: int, end: int, concept: str) -> bool:
@@ -124,14 +125,14 @@ class FinanceMethod:
             return NOTHING
         key = key_of(core)
         if self._has_signs and (signed := _SIGNED.fullmatch(chunk)) and core.strip("0."):
-            return Token("+x%" if signed[1] == "+" else "-x%", frozenset(), (key,), after != "%")
+            return Token("+x%" if signed[1] == "+" else "-x%", frozenset(), (key,), after != "%", key)
         token = self._finder.token(core, after)
         if is_negation(key):
-            return token._replace(concept="(negation)")
+            return replace(token, concept="(negation)")
         if before.endswith(("$", "@")) or "://" in key:
-            return token._replace(concept="", followers=frozenset())
+            return replace(token, concept="", followers=frozenset())
         if "-" in key and not token.concept:
-            return token._replace(concept=self._part_that_tells(key.split("-")))
+            return replace(token, concept=self._part_that_tells(key.split("-")))
         return token
 
     def _part_that_tells(self, parts: list[str]) -> str:
@@ -157,5 +158,5 @@ def _hide_names(text: str, mentions: Sequence[Mention], tokens: list[Token]) -> 
         start, end = bisect.bisect_right(starts, mention.start) - 1, bisect.bisect_left(starts, mention.end)
         named.append(Named(start, end, mention.asset))
         if mention.is_name:
-            tokens[start:end] = [_NAME._replace(ends_phrase=token.ends_phrase) for token in tokens[start:end]]
+            tokens[start:end] = [Token("", (), (), token.ends_phrase, token.key) for token in tokens[start:end]]
     return named
