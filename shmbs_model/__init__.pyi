@@ -1,6 +1,15 @@
+from .backtest.protocol import BacktestModel as BacktestModel
+from .backtest.protocol import Outcome as Outcome
+from .backtest.protocol import Window as Window
+from .backtest.result import Backtest as Backtest
+from .backtest.result import load_backtest as load_backtest
+from .backtest.run import run_backtest as run_backtest
 from .fit import Fit as Fit
 from .forecast.forecast import Forecast as Forecast
 from .forecast.predictive import Predictive as Predictive
+from .har.fit import HarFit as HarFit
+from .har.model import HAR as HAR
+from .har.model import HARGARCH as HARGARCH
 from .load import load_fit as load_fit
 from .model import SHMBSGARCH as SHMBSGARCH
 from .regimes import RegimeIndicator as RegimeIndicator

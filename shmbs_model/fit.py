@@ -12,7 +12,7 @@ from connectors.errors import InputError
 from connectors.settings import split_options
 from shmbs_model.base_fit import BaseFit
 from shmbs_model.design import Design
-from shmbs_model.forecast.forecast import Forecast
+from shmbs_model.forecast.forecast import Forecast, assumption_about
 from shmbs_model.forecast.one_step import Forecaster
 from shmbs_model.forecast.paths import simulate_paths
 from shmbs_model.forecast.predictive import Predictive
@@ -109,13 +109,8 @@ class Fit(BaseFit):
         paths, p_regime = simulate_paths(forecaster, settings, np.random.default_rng([self.seed, 1]))
         days = self._history.next_days(settings.horizon)
         inputs = {"soft": "D", "hard": "the hard signal", "exog": "the extra predictors"}
-        unknown = " and ".join(inputs[role] for role in self._history.inputs)
-        how = {"resample": "taken from training days drawn at random", "last": "held at the last known day"}
-        assumption = f"After the first day, values of {unknown} are {how[settings.future]}."
-        needs_one = unknown and settings.horizon > 1
-        return Forecast(
-            forecaster.predictive().last_day(), days, paths, p_regime, assumption if needs_one else ""
-        )
+        assumption = assumption_about([inputs[role] for role in self._history.inputs], settings)
+        return Forecast(forecaster.predictive().last_day(), days, paths, p_regime, assumption)
 
     def _forecaster(self) -> Forecaster:
         design = dataclasses.replace(self._training, history=self._history)

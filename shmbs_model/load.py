@@ -8,10 +8,11 @@ from connectors.errors import InputError
 from shmbs_model import storage
 from shmbs_model.base_fit import BaseFit
 from shmbs_model.fit import Fit
+from shmbs_model.har.fit import HarFit
 from shmbs_model.regimes import find_indicator
 from shmbs_model.settings import SamplerSettings
 
-_KINDS: dict[str, type[BaseFit]] = {fit.kind: fit for fit in (Fit,)}
+_KINDS: dict[str, type[BaseFit]] = {fit.kind: fit for fit in (Fit, HarFit)}
 
 
 def load_fit(path: str | os.PathLike[str], regime: Any = None) -> Any:

@@ -129,6 +129,57 @@ class SamplerSettings(Settings):
 
 
 @dataclass(frozen=True)
+class HarSettings(Settings):
+    """Model"""
+
+    order: int | tuple[int, int] = option(1, "Autoregressive lags: one number, or one for each regime.")
+    delay: int | None = option(None, "Days between the driver and its regime; sampled when left out.")
+    max_delay: int = option(5, "The longest delay that is sampled.")
+    hysteresis: bool = option(True, "Off, the two thresholds are equal: the ordinary threshold model.")
+    thresholds: tuple[float, float] | None = option(
+        None, "Fix the thresholds, in the driver's units.", metavar="LOWER,UPPER"
+    )
+    threshold_margin: float = option(0.1, "The least share of days beyond each threshold.")
+    distribution: Literal["normal", "t"] | None = option(None, "HAR-GARCH's errors; t when left out.")
+
+    @property
+    def orders(self) -> tuple[int, int]:
+        return self.order if isinstance(self.order, tuple) else (self.order, self.order)
+
+    @property
+    def delays(self) -> range:
+        return range(self.delay or 1, (self.delay or self.max_delay) + 1)
+
+    def check(self) -> None:
+        self.require("order", 0 <= min(self.orders) <= max(self.orders) <= 30, "from 0 to 30")
+        for name in ("delay", "max_delay"):
+            value = getattr(self, name)
+            self.require(name, value is None or value >= 1, "at least 1, or the model would see the future")
+        self.require(
+            "thresholds", not self.thresholds or self.thresholds[0] <= self.thresholds[1], "in order"
+        )
+        self.require("threshold_margin", 0 < self.threshold_margin < 1 / 3, "above 0 and below 1/3")
+
+
+@dataclass(frozen=True)
+class BacktestSettings(Settings):
+    """Backtest"""
+
+    window: int = option(252, "Training days of each window.")
+    step: int = option(63, "Days forecast from each fit, and days between fits.")
+    expanding: bool = option(False, "Train on all earlier days, not only the last window's.")
+    draws: int = option(1000, "Draws kept from each chain.")
+    burn: int = option(500, "Sweeps dropped at the start of each chain.")
+    chains: int = option(2, "Chains of each fit.")
+    seed: int = option(0, "Each model and window gets a stream of its own from it.")
+
+    def check(self) -> None:
+        self.require("window", self.window >= 30, "at least 30")
+        self.require("step", self.step >= 1, "at least 1")
+        SamplerSettings(self.draws, self.burn, self.chains, self.seed)
+
+
+@dataclass(frozen=True)
 class ForecastSettings(Settings):
     """Forecast"""
 
@@ -161,8 +212,9 @@ class RiskSettings(Settings):
 class SimulationSettings(Settings):
     """Simulation"""
 
-    design: Literal["paper", "returns"] = option(
-        "paper", "The paper's trending series, or GARCH returns whose own lag's sign follows the regime."
+    design: Literal["paper", "returns", "har", "har-garch"] = option(
+        "paper",
+        "The paper's trending series; GARCH returns whose own lag follows the regime; or one HAR series.",
     )
     days: int = option(500, "Days to simulate.")
     series: int = option(3, "Series to simulate.")

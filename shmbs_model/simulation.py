@@ -15,6 +15,7 @@ from connectors.writing import write_table
 from shmbs_model.compiled import Array
 from shmbs_model.forecast.predictive import long_table
 from shmbs_model.forecast.skew_t import SkewT
+from shmbs_model.har.paths import HarDraws, Start, run_paths
 from shmbs_model.hysteresis import Quantiles, Switch, advance_paths, known_in, lagged, votes_needed
 from shmbs_model.regimes import SIGNALS, RegimeIndicator, find_indicator, indicator_name
 from shmbs_model.sampler.chains import seeded
@@ -28,6 +29,13 @@ _VARIANCES = {"level_var": 0.02, "slope_var": 0.05, "season_var": 0.02, "obs_var
 _HARD_NOISE_VAR, _SEASON, _WARM_UP = 0.5, 4, 200
 
 _GARCH = {"daily_sd": 0.01, "alpha": 0.07, "beta": 0.88, "df": 8.0, "correlation": 0.4}
+_HAR: dict[str, dict[str, Any]] = {
+    "har": {"phi": [[-0.2, 0.6], [0.3, -0.4]], "noise_var": [0.5, 1.0], "threshold": [-0.4, 0.5], "delay": 2},
+    "har-garch": {
+        **{"phi": [[-0.1, 0.4], [0.2, -0.3]], "threshold": [-0.3, 0.4], "delay": 2},
+        **{"omega": [0.05, 0.15], "alpha": [0.08, 0.18], "beta": [0.8, 0.7], "df": 7.0},
+    },
+}
 _FIRST_DAY = "2015-01-05"
 
 
@@ -57,6 +65,8 @@ def simulate(regime: Any = "I", **options: Any) -> Simulation:
     """Draw from the model under any regime indicator. The keywords are `SimulationSettings`' fields."""
     settings = seeded(SimulationSettings.from_mapping(options))
     rng, indicator = np.random.default_rng(settings.seed), find_indicator(regime)
+    if settings.design.startswith("har"):
+        return _har_simulation(rng, settings)
     shape = (settings.days, settings.series)
     soft = rng.standard_normal(shape)
     truth: dict[str, Any] = {"regime": indicator_name(regime), **settings.to_mapping()}
@@ -83,6 +93,22 @@ def simulate(regime: Any = "I", **options: Any) -> Simulation:
         soft=pd.DataFrame(soft, days, names),
         regime=pd.Series(path, days, name="regime"),
         truth=truth,
+    )
+
+
+def _har_simulation(rng: np.random.Generator, settings: SimulationSettings) -> Simulation:
+    truth = _HAR[settings.design]
+    single = {name: np.array([value]) for name, value in truth.items()}
+    nothing = np.zeros((1, truth["delay"]))
+    start = Start(nothing, nothing, np.zeros(1, np.int8), np.ones(1))
+    values, regimes = run_paths(rng, HarDraws.of(single), start, settings.days + _WARM_UP)
+    days = simulated_days(settings.days)
+    return Simulation(
+        returns=pd.DataFrame({"y": values[0, _WARM_UP:]}, days),
+        hard=None,
+        soft=None,
+        regime=pd.Series(regimes[0, _WARM_UP:], days, name="regime"),
+        truth={"design": settings.design, "days": settings.days, "seed": settings.seed, **truth},
     )
 
 

@@ -19,3 +19,4 @@ ExogFile = Annotated[
     Path | None, typer.Option("--exog", metavar="FILE", help="A dated table of extra predictors, not lagged.")
 ]
 Folder = Annotated[Path, typer.Option("-o", "--output", metavar="DIR", help="The folder to write.")]
+FitOutput = Annotated[Path, typer.Option("-o", "--output", metavar="FIT.nc", help="The fit to write.")]

@@ -1,13 +1,12 @@
 """`softinfo fit`."""
 
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from connectors.atomic import check_writable
 from connectors.options import PriceOptions
-from shmbs_model.cli.arguments import ExogFile, HardFile, IndexFile, Prices
+from shmbs_model.cli.arguments import ExogFile, FitOutput, HardFile, IndexFile, Prices
 from shmbs_model.settings import ModelSettings, Period, Priors, SamplerSettings
 from softinfo.cli.options import say
 from softinfo.parallel import Workers
@@ -16,7 +15,7 @@ from softinfo.parallel import Workers
 def fit(
     *,
     prices: Prices,
-    output: Annotated[Path, typer.Option("-o", "--output", metavar="FIT.nc", help="The fit to write.")],
+    output: FitOutput,
     index: IndexFile = None,
     regime: Annotated[
         str,

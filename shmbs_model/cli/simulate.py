@@ -22,8 +22,12 @@ def simulate(
     drawn = simulation.simulate(regime, **settings.to_mapping())
     drawn.save(output)
     paper = f" --hard {output / 'hard.csv'} --lags 3 --no-cross-lags" if settings.design == "paper" else ""
+    how = f"har {output / 'returns.csv'} --returns" + " --garch" * (settings.design == "har-garch")
+    if drawn.soft is not None:
+        how = (
+            f"fit {output / 'returns.csv'} --returns --index {output / 'index.csv'} --regime {regime}{paper}"
+        )
     say(
         f"Wrote {settings.days:,} simulated days to {output} (seed {drawn.truth['seed']}). Fit them with:\n"
-        f"  softinfo fit {output / 'returns.csv'} --returns --index {output / 'index.csv'} --regime {regime}"
-        f"{paper} -o fit.nc"
+        f"  softinfo {how} -o fit.nc"
     )

@@ -9,9 +9,11 @@ import pandas as pd
 from connectors.errors import InputError, suggest
 from shmbs_model.compiled import Array
 from shmbs_model.forecast.predictive import TABLE_LEVELS, Predictive, check_level, long_table
+from shmbs_model.settings import ForecastSettings
 
 Weights = Mapping[str, float] | Sequence[float] | pd.Series
 PORTFOLIO = "portfolio"
+_MOST_VALUES = 2e8
 
 
 @dataclass(frozen=True, repr=False)
@@ -103,6 +105,22 @@ class Forecast:
         if vector.shape != (len(assets),) or not np.isfinite(vector).all():
             raise InputError(f"Give one finite weight for each of {', '.join(assets)}, not {weights!r}.")
         return vector
+
+
+def check_path_count(settings: ForecastSettings, assets: int) -> None:
+    if settings.paths * settings.horizon * assets > _MOST_VALUES:
+        raise InputError(
+            f"{settings.paths:,} paths of {settings.horizon} days would not fit in memory. Lower --paths to "
+            f"{int(_MOST_VALUES / settings.horizon / assets):,}."
+        )
+
+
+def assumption_about(unknown: Sequence[str], settings: ForecastSettings) -> str:
+    """What is assumed of the inputs that are not yet known on later days."""
+    how = {"resample": "taken from training days drawn at random", "last": "held at the last known day"}
+    if not unknown or settings.horizon == 1:
+        return ""
+    return f"After the first day, values of {' and '.join(unknown)} are {how[settings.future]}."
 
 
 def _tail(level: float) -> float:

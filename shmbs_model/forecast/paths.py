@@ -3,14 +3,12 @@
 import numpy as np
 from scipy.sparse import coo_array
 
-from connectors.errors import InputError
 from shmbs_model.compiled import Array
+from shmbs_model.forecast.forecast import check_path_count
 from shmbs_model.forecast.one_step import Forecaster
 from shmbs_model.forecast.skew_t import SkewT
 from shmbs_model.hysteresis import advance_paths, known_in
 from shmbs_model.settings import ForecastSettings
-
-_MOST_VALUES = 2e8
 
 
 def simulate_paths(
@@ -18,11 +16,7 @@ def simulate_paths(
 ) -> tuple[Array, Array]:
     """Returns of paths x days x assets in the user's units, and each day's chance of regime 1."""
     draws, assets = len(forecaster.systems), len(forecaster.design.unit)
-    if settings.paths * settings.horizon * assets > _MOST_VALUES:
-        raise InputError(
-            f"{settings.paths:,} paths of {settings.horizon} days would not fit in memory. Lower --paths to "
-            f"{int(_MOST_VALUES / settings.horizon / assets):,}."
-        )
+    check_path_count(settings, assets)
     each = -(-settings.paths // draws)
     returns = np.empty((draws, each, settings.horizon, assets))
     regimes = np.empty((draws, settings.horizon))

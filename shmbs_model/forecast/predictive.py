@@ -43,6 +43,19 @@ class Predictive:
     skew: Array | float = 0.0
     p_regime: Array | None = None  # by day
 
+    @classmethod
+    def of(cls, mean: pd.DataFrame, sd: Any, df: Any = np.inf, skew: Any = 0.0) -> "Predictive":
+        """From days x assets means. `sd` broadcasts against them; `df` and `skew` are one number, or one an asset."""
+        sds = np.broadcast_to(np.asarray(sd, dtype=float), mean.shape)
+        return cls(
+            mean.index,
+            mean.columns,
+            mean.to_numpy(dtype=float)[None],
+            sds[None],
+            np.asarray(df),
+            np.asarray(skew),
+        )
+
     def mean(self) -> Array:
         return self.means.mean(axis=0)
 

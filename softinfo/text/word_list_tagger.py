@@ -105,7 +105,9 @@ class WordListTagger:
                     tag = tag if either == "ing" and not entries[place - 1][_OPENS_OBJECT] else "NOUN"
                 elif expected == "verb" and (either == "base" or tags[-1] == "PRON"):  # noqa: SIM114
                     tag = "VERB"
-                elif (expected == ("plural verb" if either == "base" else "verb+s") and either != "ing") or (place < last and entries[place + 1][_OPENS_OBJECT] and words[place][-1].isalpha()):
+                elif (expected == ("plural verb" if either == "base" else "verb+s") and either != "ing") or (
+                    place < last and entries[place + 1][_OPENS_OBJECT] and words[place][-1].isalpha()
+                ):
                     tag = "VERB"
             tags.append(tag)
             expected = expects

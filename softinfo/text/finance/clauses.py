@@ -46,7 +46,9 @@ class Sentence(NamedTuple):
 def find_clauses(
     chunks: Sequence[str], tokens: Sequence[Token], matches: Sequence[Match], entries: Mapping[str, Entry]
 ) -> list[Clause]:
-    stops = [place + 1 for place, token in enumerate(tokens[:-1]) if token.ends_phrase and _is_stop(chunks[place])]
+    stops = [
+        place + 1 for place, token in enumerate(tokens[:-1]) if token.ends_phrase and _is_stop(chunks[place])
+    ]
     stops.append(len(tokens) + 1)
     clause = Clause(0, "stop", 1.0)
     clauses, main, next_stop = [clause], 1.0, 0

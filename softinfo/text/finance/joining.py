@@ -7,16 +7,99 @@ from softinfo.text.finance.entries import MOVES
 _REACH_AHEAD, _REACH_BACK = 4, 14  # words between a move and its thing
 _MOST_HITS = 8  # looked through on either side
 _PREPOSITIONS = frozenset(
-    ["of", "in", "on", "for", "from", "at", "to", "by", "with", "over", "into", "against", "about", "than", "that", "which", "before", "under"]
+    [
+        "of",
+        "in",
+        "on",
+        "for",
+        "from",
+        "at",
+        "to",
+        "by",
+        "with",
+        "over",
+        "into",
+        "against",
+        "about",
+        "than",
+        "that",
+        "which",
+        "before",
+        "under",
+    ]
 )
 _LINKING_VERBS = frozenset(
-    ["be", "have", "total", "amount", "stand", "come", "reach", "expect", "see", "continue", "forecast", "estimate", "say", "report", "set", "seem", "appear", "keep", "remain", "start", "begin", "go", "do", "relate", "operate", "adjust", "tend", "project", "predict", "edge", "inch", "tick", "move", "creep", "close", "end", "open", "trade", "head", "turn", "stay", "run", "hit", "touch", "revise", "look", "get"]
+    [
+        "be",
+        "have",
+        "total",
+        "amount",
+        "stand",
+        "come",
+        "reach",
+        "expect",
+        "see",
+        "continue",
+        "forecast",
+        "estimate",
+        "say",
+        "report",
+        "set",
+        "seem",
+        "appear",
+        "keep",
+        "remain",
+        "start",
+        "begin",
+        "go",
+        "do",
+        "relate",
+        "operate",
+        "adjust",
+        "tend",
+        "project",
+        "predict",
+        "edge",
+        "inch",
+        "tick",
+        "move",
+        "creep",
+        "close",
+        "end",
+        "open",
+        "trade",
+        "head",
+        "turn",
+        "stay",
+        "run",
+        "hit",
+        "touch",
+        "revise",
+        "look",
+        "get",
+    ]
 )
 _ADVERBS = frozenset(["up", "down", "higher", "lower", "high", "low", "above", "below"])
 _BEFORE_RATING = frozenset(["to", "at", "with", "a", "as", "rated"])
-_RATING_VERBS = frozenset(["raise", "lift", "initiate", "start", "resume", "maintain", "reiterate", "keep", "rate"])
+_RATING_VERBS = frozenset(
+    ["raise", "lift", "initiate", "start", "resume", "maintain", "reiterate", "keep", "rate"]
+)
 _EXTREMES = frozenset(
-    ["high", "highs", "low", "lows", "record", "peak", "highest", "lowest", "milestone", "target", "mark", "level", "circuit"]
+    [
+        "high",
+        "highs",
+        "low",
+        "lows",
+        "record",
+        "peak",
+        "highest",
+        "lowest",
+        "milestone",
+        "target",
+        "mark",
+        "level",
+        "circuit",
+    ]
 )
 
 

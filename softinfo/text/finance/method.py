@@ -84,13 +84,13 @@ class FinanceMethod:
         named = _hide_names(text, mentions, tokens) if mentions else []
         matches = self._finder.find(tokens)
         concepts = {match[2] for match in matches}
-        if self._telling.isdisjoint(concepts) and (self._things.isdisjoint(concepts) or self._earlier.isdisjoint(concepts)):
+        if self._telling.isdisjoint(concepts) and (
+            self._things.isdisjoint(concepts) or self._earlier.isdisjoint(concepts)
+        ):
             return Sentence(chunks, (), (), []), words, {name.asset: [] for name in named} or {ALL: []}, []
 
         clauses = find_clauses(chunks, tokens, self._outside_names(chunks, matches), self._entries)
-        sentence = Sentence(
-            chunks, [token.key for token in tokens], self._tagger.tag(chunks), clauses
-        )
+        sentence = Sentence(chunks, [token.key for token in tokens], self._tagger.tag(chunks), clauses)
         negations: list[str] = []
         for number, clause in enumerate(clauses):
             if clause.hits:
@@ -158,5 +158,7 @@ def _hide_names(text: str, mentions: Sequence[Mention], tokens: list[Token]) -> 
         start, end = bisect.bisect_right(starts, mention.start) - 1, bisect.bisect_left(starts, mention.end)
         named.append(Named(start, end, mention.asset))
         if mention.is_name:
-            tokens[start:end] = [Token("", (), (), token.ends_phrase, token.key) for token in tokens[start:end]]
+            tokens[start:end] = [
+                Token("", (), (), token.ends_phrase, token.key) for token in tokens[start:end]
+            ]
     return named

@@ -1,0 +1,1 @@
+"""Refits models window by window, forecasts the days after each, and says what beat what."""

@@ -1,0 +1,133 @@
+"""The Bayesian models behind the backtest's protocol, and how any model is found by name."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from importlib import metadata
+from typing import Any
+
+import pandas as pd
+
+from connectors.errors import InputError, suggest
+from shmbs_model.backtest.baselines import ArmaGarch, Constant
+from shmbs_model.backtest.protocol import BacktestModel, Outcome, Window
+from shmbs_model.garch import GarchSpec
+from shmbs_model.har.model import HAR, HARGARCH
+from shmbs_model.model import SHMBSGARCH
+from shmbs_model.regimes import BUILT_IN, RegimeIndicator, find_indicator
+from softinfo.plugins import import_object
+
+ZERO, NO_REGIME = "zero", "mbs-garch"
+GARCH_BASELINES = ("gjr-skewt", "garch-t", "arma-garch")  # the strongest first
+_BASELINES: dict[str, Any] = {
+    ZERO: Constant(ZERO),
+    "mean": Constant("mean"),
+    "arma-garch": ArmaGarch("arma-garch", GarchSpec("garch", "t"), has_moving_average=True),
+    "garch-t": ArmaGarch("garch-t", GarchSpec("garch", "t")),
+    "gjr-skewt": ArmaGarch("gjr-skewt", GarchSpec("gjr", "skewt")),
+}
+NAMES = (*_BASELINES, "har", "har-garch", NO_REGIME, "mbs-sentiment", *BUILT_IN)
+
+
+@dataclass(frozen=True)
+class Structural:
+    """SH-MBS-GARCH under one indicator, or under none."""
+
+    name: str
+    indicator: RegimeIndicator | None
+    options: dict[str, Any]
+    sampling: dict[str, int]
+    without_d: str | None = None
+
+    @property
+    def reads_d(self) -> bool:
+        return bool(self.options.get("soft_lags")) or (
+            self.indicator is not None and "soft" in self.indicator.signals
+        )
+
+    def forecast(self, window: Window) -> Outcome:
+        model = SHMBSGARCH(window.train, window.index, regime=self.indicator, **self.options)
+        fit = model.fit(seed=window.seed, jobs=1, **self.sampling)  # type: ignore[arg-type]
+        return Outcome(fit.update(window.test, window.index).one_step().select(slice(-1)), fit.fitted())
+
+
+@dataclass(frozen=True)
+class Hysteretic:
+    """HAR or HAR-GARCH, one asset at a time, each driven by itself."""
+
+    name: str
+    sampling: dict[str, int]
+
+    def forecast(self, window: Window) -> Outcome:
+        kind = HARGARCH if self.name == "har-garch" else HAR
+        fits = [kind(series).fit(seed=window.seed, **self.sampling) for _, series in window.train.items()]  # type: ignore[arg-type]
+        forecasts = [fit.update(window.test).one_step().select(slice(-1)) for fit in fits]
+        return Outcome(forecasts, pd.concat([fit.fitted() for fit in fits], axis=1, sort=True))
+
+
+def name_of(model: Any) -> str:
+    return str(getattr(model, "name", type(model).__name__))
+
+
+def find_models(
+    choices: Any, has_index: bool, options: dict[str, Any], sampling: dict[str, int]
+) -> list[Any]:
+    """The models asked for, after `zero`, with the same model without D before each that reads it."""
+    if choices is None:
+        choices = [*GARCH_BASELINES[::-1], NO_REGIME, *(BUILT_IN if has_index else ["I"])]
+    elif isinstance(choices, str):
+        choices = [name.strip() for name in choices.split(",") if name.strip()]
+    elif not isinstance(choices, Sequence):
+        choices = [choices]
+    models: dict[str, Any] = {}
+    for choice in (ZERO, *choices):
+        model = _find(choice, options, sampling)
+        if getattr(model, "reads_d", False) and not has_index:
+            raise InputError(
+                f"The model {name_of(model)} needs the index D. Give it with --index, or leave the model out."
+            )
+        partner = getattr(model, "without_d", None)
+        if partner and partner not in [name_of(other) for other in choices if not isinstance(other, str)]:
+            models.setdefault(partner, _find(partner, options, sampling))
+        if name_of(model) in models and not isinstance(choice, str):
+            raise InputError(f"Two models are named '{name_of(model)}'. Give each its own attribute `name`.")
+        models.setdefault(name_of(model), model)
+    return list(models.values())
+
+
+def _find(choice: Any, options: dict[str, Any], sampling: dict[str, int]) -> Any:
+    name = next(
+        (known for known in NAMES if isinstance(choice, str) and known.lower() == choice.lower()), None
+    )
+    if name in _BASELINES:
+        return _BASELINES[name]
+    if name in ("har", "har-garch"):
+        return Hysteretic(name, sampling)
+    # Lags of D belong to mbs-sentiment alone, or no model would be without D.
+    plain = options | {"soft_lags": 0}
+    if name == NO_REGIME:
+        return Structural(name, None, plain, sampling)
+    if name == "mbs-sentiment":
+        return Structural(
+            name, None, options | {"soft_lags": options.get("soft_lags") or 1}, sampling, NO_REGIME
+        )
+
+    found = choice
+    if isinstance(choice, str):
+        registered = metadata.entry_points(group="softinfo.regimes").names
+        if not (name or ":" in choice or choice in registered):
+            raise InputError(
+                f"Unknown model '{choice}'. {suggest(choice, [*NAMES, *registered])} Your own is given as module:Name."
+            )
+        found = import_object(choice) if ":" in choice else find_indicator(choice)
+    if hasattr(found, "rules") and (indicator := find_indicator(found)):
+        partner = (
+            None if "soft" not in indicator.signals else "I" if "hard" in indicator.signals else NO_REGIME
+        )
+        label = name or (choice if isinstance(choice, str) and ":" not in choice else name_of(indicator))
+        return Structural(label, indicator, plain, sampling, partner)
+    model = found() if isinstance(found, type) else found
+    if not isinstance(model, BacktestModel):
+        raise InputError(
+            f"{choice!r} is no backtest model: it needs a method forecast(window), or an indicator's rules."
+        )
+    return model

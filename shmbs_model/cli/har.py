@@ -1,0 +1,41 @@
+"""`softinfo har`."""
+
+from typing import Annotated
+
+import typer
+
+from connectors.atomic import check_writable
+from connectors.options import PriceOptions
+from shmbs_model.cli.arguments import FitOutput, IndexFile, Prices
+from shmbs_model.settings import HarSettings, Period, SamplerSettings
+from softinfo.cli.options import say
+from softinfo.parallel import Workers
+
+
+def har(
+    *,
+    prices: Prices,
+    output: FitOutput,
+    garch: Annotated[
+        bool, typer.Option("--garch", help="Fit HAR-GARCH: a GARCH equation for each regime.")
+    ] = False,
+    index: IndexFile = None,
+    period: Period,
+    model: HarSettings,
+    sampling: SamplerSettings,
+    workers: Workers,
+    reading: PriceOptions,
+) -> None:
+    """Fit HAR or HAR-GARCH to one series. With --index, D drives the regime."""
+    from shmbs_model.har.model import HAR, HARGARCH
+    from shmbs_model.inputs import other_inputs, returns_in_period
+
+    check_writable(output)
+    series, driver = (
+        returns_in_period(prices, reading, period),
+        other_inputs(index, None, None, reading)["soft"],
+    )
+    built = (HARGARCH if garch else HAR)(series, driver=driver, **model.to_mapping())
+    fitted = built.fit(**sampling.to_mapping(), **workers.to_mapping())
+    fitted.save(output)
+    say(f"{fitted.summary()}\n\nWrote {output}. Next: softinfo forecast {output}")
