@@ -1,3 +1,4 @@
+from . import plots as plots
 from .backtest.protocol import BacktestModel as BacktestModel
 from .backtest.protocol import Outcome as Outcome
 from .backtest.protocol import Window as Window
@@ -18,4 +19,6 @@ from .regimes import TypeI as TypeI
 from .regimes import TypeII as TypeII
 from .regimes import TypeIII as TypeIII
 from .regimes import TypeIV as TypeIV
+from .report.page import write_report as write_report
 from .simulation import simulate as simulate
+from .study.run import run_study as run_study

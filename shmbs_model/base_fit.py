@@ -17,6 +17,7 @@ from shmbs_model.forecast.predictive import Predictive
 from shmbs_model.history import History
 from shmbs_model.settings import ForecastSettings, SamplerSettings
 from shmbs_model.summary import Summary
+from softinfo.index.soft_index import SoftIndex
 
 
 class BaseFit(abc.ABC):
@@ -43,6 +44,11 @@ class BaseFit(abc.ABC):
     def returns(self) -> pd.DataFrame:
         """The training days, then any taken in by `update`."""
         return self._history.returns
+
+    @property
+    def index(self) -> SoftIndex | None:
+        """The index that the model reads, with z-scores from its own training days."""
+        return self._history.index
 
     @cached_property
     def diagnostics(self) -> pd.DataFrame:

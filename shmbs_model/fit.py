@@ -18,7 +18,7 @@ from shmbs_model.forecast.paths import simulate_paths
 from shmbs_model.forecast.predictive import Predictive
 from shmbs_model.garch import Garch
 from shmbs_model.history import History
-from shmbs_model.hysteresis import Switch
+from shmbs_model.hysteresis import Switch, known_in
 from shmbs_model.posterior import BOUNDS, SAMPLE
 from shmbs_model.regimes import SIGNALS, RegimeIndicator, find_indicator
 from shmbs_model.settings import ForecastSettings, ModelSettings, Priors, SamplerSettings
@@ -89,6 +89,15 @@ class Fit(BaseFit):
                 for asset, values in zip(self._history.assets, quantiles.at(levels).T, strict=True):
                     rows.append((signal, asset, bound, values.mean(), *np.quantile(values, [0.05, 0.95])))
         return pd.DataFrame(rows, columns=["signal", "asset", "bound", "mean", "q05", "q95"])
+
+    def _zones(self, asset: int, points: dict[str, np.ndarray]) -> np.ndarray:
+        """At the mean thresholds: 1 or 0 where a point of the signals sets that state, and NaN where it holds."""
+        switch = self._switch(self._training)
+        assert switch is not None
+        levels = np.array([self.posterior[f"q_{name}"].mean(SAMPLE) for name in self._sampled_signals])
+        values = {name: np.tile(points[name][:, None], len(self._history.assets)) for name in switch.values}
+        to_one, to_zero = (fired[asset] for fired in switch.fire(levels, values, known_in(values)))
+        return np.where(to_one == to_zero, np.nan, to_one)
 
     def problems(self) -> list[str]:
         found = super().problems()

@@ -15,13 +15,14 @@ from shmbs_model.forecast.skew_t import SkewT
 _MEAN_ABS_NORMAL = math.sqrt(2 / math.pi)
 _SMOOTHING = 0.94  # of the moving average that stands in for a failed fit
 
-# Mean and sd of each value among shares and their indices, for returns of unit variance.
+# Mean and sd of each value, for returns of unit variance. The means are those of three US indices from
+# 2005 to 2015 (benchmarks/prior_choice.py).
 _USUAL = {
-    "garch": {"alpha[1]": (0.10, 0.03), "persistence": (0.975, 0.015)},
-    "gjr": {"alpha[1]": (0.02, 0.02), "gamma[1]": (0.17, 0.04), "persistence": (0.975, 0.015)},
-    "egarch": {"alpha[1]": (0.13, 0.04), "gamma[1]": (-0.13, 0.04), "beta[1]": (0.97, 0.015)},
+    "garch": {"alpha[1]": (0.085, 0.03), "persistence": (0.985, 0.015)},
+    "gjr": {"alpha[1]": (0.005, 0.02), "gamma[1]": (0.16, 0.04), "persistence": (0.985, 0.015)},
+    "egarch": {"alpha[1]": (0.11, 0.04), "gamma[1]": (-0.14, 0.04), "beta[1]": (0.98, 0.015)},
 }
-_USUAL_ERRORS = {"mu": (0.02, 0.03), "nu": (7.0, 2.5), "eta": (7.0, 2.5), "lambda": (-0.13, 0.05)}
+_USUAL_ERRORS = {"mu": (0.02, 0.03), "nu": (10.0, 3.0), "eta": (10.0, 3.0), "lambda": (-0.12, 0.05)}
 
 
 class GarchSpec(NamedTuple):
@@ -179,7 +180,7 @@ def _shrunk_fit(model: Any, values: Array, names: list[str], spec: GarchSpec) ->
         likelihood = distribution.loglikelihood(point[split:], shocks, variance)
         return float(spec.shrinkage * penalty / 2 - likelihood) / len(values)
 
-    starts = {"omega": 0.0 if spec.volatility == "egarch" else 0.03, "beta[1]": 0.86}
+    starts = {"omega": 0.0 if spec.volatility == "egarch" else 0.03, "beta[1]": 0.88}
     start = [usual[name][0] if name in usual else starts[name] for name in names]
     bounds = [(None, None), *volatility.bounds(centred), *distribution.bounds(centred)]
     loadings, floors = volatility.constraints()

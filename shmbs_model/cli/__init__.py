@@ -2,12 +2,16 @@
 
 import typer
 
+from shmbs_model.cli.backtest import backtest
 from shmbs_model.cli.fit import fit
 from shmbs_model.cli.forecast import forecast
+from shmbs_model.cli.har import har
+from shmbs_model.cli.report import report
 from shmbs_model.cli.simulate import simulate
+from shmbs_model.cli.study import demo, run
 from softinfo.cli.options import with_settings
 
 
 def register(app: typer.Typer) -> None:
-    for command in (fit, forecast, simulate):
+    for command in (fit, forecast, backtest, har, simulate, report, run, demo):
         app.command()(with_settings(command))

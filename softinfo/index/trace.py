@@ -1,5 +1,6 @@
 """From a day's D back to the articles and sentences that made it."""
 
+import collections
 import html
 import math
 from collections.abc import Iterable
@@ -14,6 +15,7 @@ from softinfo.calendar import previous_sessions
 from softinfo.index.soft_index import SoftIndex, load_index
 from softinfo.text.assets import data_table
 from softinfo.text.corpus import Scoring
+from softinfo.text.scorer import scorer_for
 from softinfo.text.types import ALL
 
 _SHOWN = 15
@@ -89,6 +91,24 @@ def scoring_like(index: SoftIndex, news: Any, assets: Any, options: dict[str, An
         assets = names
     recorded = {"calendar": index.calendar, "method": index.table["method"].iloc[0]}
     return start_scoring(news, assets, options | {name: value for name, value in recorded.items() if value})
+
+
+def moving_words(sentences: pd.DataFrame, scoring: Scoring) -> pd.Series:
+    """What each concept added to the daily scores, summed over the rows of `sentences_behind`."""
+    scorer = scorer_for(scoring.plan.packed())
+    totals: dict[str, float] = collections.defaultdict(float)
+    for row in sentences[sentences["score"] != 0].itertuples():
+        mentions = next((found for _, found in scorer.kept((None, row.sentence, ()))), ())
+        # Out of its article, an ambiguous name may have lost its evidence.
+        found = (
+            scorer.method.explain(row.sentence, mentions).get(row.asset)
+            or scorer.method.explain(row.sentence, ())[ALL]
+        )
+        for term in found.terms:
+            totals[term.concept] += (
+                found.sign * term.polarity * term.weight / found.words * row.part / row.score
+            )
+    return pd.Series(totals, dtype=float).sort_values()
 
 
 def sentences_behind(

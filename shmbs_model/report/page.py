@@ -1,0 +1,66 @@
+"""Puts the sections on one page."""
+
+import os
+from importlib import metadata
+from typing import Any
+
+import jinja2
+import pandas as pd
+
+from connectors.atomic import atomic_path, check_writable
+from connectors.errors import InputError
+from shmbs_model.backtest.result import Backtest
+from shmbs_model.base_fit import BaseFit
+from shmbs_model.report.sections import backtest_section, fit_section, index_section
+from softinfo.index.soft_index import SoftIndex, load_index
+from softinfo.index.trace import scoring_like
+
+_FAN_DAYS = 10
+
+
+def write_report(
+    path: str | os.PathLike[str],
+    *,
+    index: SoftIndex | None = None,
+    fit: BaseFit | None = None,
+    backtest: Backtest | None = None,
+    forecast: pd.DataFrame | None = None,
+    news: Any = None,
+    assets: Any = None,
+    title: str = "softinfo report",
+    **options: Any,
+) -> None:
+    """Write one self-contained page about whichever of an index, a fit and a backtest are given.
+
+    With `news`, it also quotes the sentences behind the index; give the `assets` and scoring options that built it.
+    """
+    check_writable(path)
+    if index is None and fit is not None and fit.index is not None:
+        index = fit.index.between(fit.returns.index[0])
+    if news is not None and index is None:
+        raise InputError(
+            "--news explains an index, and there is none here. Leave it out, or report on INDEX.csv."
+        )
+    sections = []
+    if index is not None:
+        index = load_index(index)
+        sections.append(
+            index_section(index, None if news is None else scoring_like(index, news, assets, options))
+        )
+    if fit is not None:
+        sections.append(fit_section(fit, _FAN_DAYS, forecast))
+    if backtest is not None:
+        sections.append(backtest_section(backtest))
+    if not sections:
+        raise InputError("There is nothing to report. Give index=, fit= or backtest=.")
+    templates = jinja2.Environment(
+        loader=jinja2.PackageLoader(__package__, "."), autoescape=True, trim_blocks=True
+    )
+    page = templates.get_template("page.html").render(
+        title=title,
+        sections=sections,
+        has_backtest=backtest is not None,
+        version=metadata.version("softinfo"),
+    )
+    with atomic_path(path) as scratch:
+        scratch.write_text(page, encoding="utf-8", errors="replace")

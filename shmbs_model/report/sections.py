@@ -1,0 +1,178 @@
+"""The report's sections, each with its findings."""
+
+import pandas as pd
+
+from connectors.errors import InputError
+from shmbs_model import plots
+from shmbs_model.backtest.result import Backtest
+from shmbs_model.base_fit import BaseFit
+from shmbs_model.checks import day_label
+from shmbs_model.diagnostics import convergence_line
+from shmbs_model.fit import Fit
+from shmbs_model.plots.style import MOST_ASSETS
+from shmbs_model.report.parts import Block, Section, shown_assets
+from shmbs_model.summary import regime_lines
+from softinfo.index.soft_index import THIN_SHARE, SoftIndex
+from softinfo.index.trace import moving_words, sentences_behind
+from softinfo.text.corpus import Scoring
+
+_EXTREMES, _QUOTES, _LONGEST_QUOTE = 3, 3, 400
+
+
+def index_section(index: SoftIndex, scoring: Scoring | None) -> Section:
+    blocks = [
+        Block(
+            "News, EPU and D",
+            "Dots are days; each line is the mean of the last 21.",
+            plots.index_series(index),
+        )
+    ]
+    findings, warnings = [f"D is your own signal for {len(index.d.columns)} asset(s), used as given."], []
+    if index.recipe:
+        shares = index.coverage()["days_with_news"]
+        listed = ", ".join(f"{share:.0%} for {asset}" for asset, share in shares[:MOST_ASSETS].items())
+        findings = [f"The share of trading days with news is {listed}."]
+        if index.recipe.weights[1] and len(thin := shares.index[shares < THIN_SHARE]):
+            warnings = [f"News is thin for {', '.join(thin)}, so on most days D says nothing about it there."]
+        blocks.append(
+            Block("Coverage", "A day without news gets no score of its own.", plots.coverage(index))
+        )
+
+    rows = index.table[index.table["asset"].isin(index.d.columns[:MOST_ASSETS])].dropna(subset="d")
+    ordered = rows.sort_values("d", ascending=False).groupby("asset", sort=False)
+    extremes = pd.concat([ordered.head(_EXTREMES), ordered.tail(_EXTREMES)]).drop_duplicates(
+        ["date", "asset"]
+    )
+    extremes = extremes.sort_values(["asset", "d"], ascending=[True, False])
+    columns = [name for name in ("asset", "date", "d", "epu_z", "news_z", "articles") if name in extremes]
+    table = extremes[columns].assign(date=extremes["date"].map(day_label))
+    blocks.append(Block("The most extreme days", "The highest and lowest D of each asset.", table=table))
+    if scoring:
+        blocks += _news_blocks(index, scoring, rows)
+    heading, _, recipe = index.summary().partition("\n")
+    lead = f"{heading}. {recipe.splitlines()[0].rstrip('.')}.{shown_assets(len(index.d.columns))}"
+    return Section("Index", lead, findings, warnings, blocks)
+
+
+def _news_blocks(index: SoftIndex, scoring: Scoring, rows: pd.DataFrame) -> list[Block]:
+    sentences = sentences_behind(index, scoring)
+    quotes = []
+    for asset, own in rows[rows["articles"] > 0].groupby("asset", sort=False):
+        picked = {"highest D": own["d"].idxmax(), "lowest D": own["d"].idxmin()}
+        picked |= {"best news": own["news"].idxmax(), "worst news": own["news"].idxmin()}
+        for place, reason in {place: reason for reason, place in picked.items()}.items():
+            day = own.loc[place]
+            found = sentences[(sentences["date"] == day["date"]) & (sentences["asset"] == asset)][:_QUOTES]
+            lead = f"{asset}, {day_label(day['date'])}: {reason} (D {day['d']:+.2f}, news_z {day['news_z']:+.2f})"
+            quotes.append(
+                (lead, [(f"{row.part:+.3f}", row.sentence[:_LONGEST_QUOTE]) for row in found.itertuples()])
+            )
+    totals = moving_words(sentences, scoring)
+    return [
+        Block(
+            "The sentences behind them",
+            "Among days with news. Each figure is what the sentence added to the day's score.",
+            quotes=quotes,
+        ),
+        Block("The words that moved the index most", "Net, over all days and assets.", plots.words(totals)),
+    ]
+
+
+def fit_section(fit: BaseFit, horizon: int, forecast: pd.DataFrame | None) -> Section:
+    has_regimes = bool({"q_hard", "q_soft", "threshold"} & set(fit.posterior))
+    findings, warnings, blocks = [], fit.problems(), []
+    if has_regimes:
+        findings.append(" ".join(regime_lines(fit.regime_probability())))
+        blocks.append(
+            Block("Returns and regimes", "Shading shows each day's chance of regime 1.", plots.regimes(fit))
+        )
+    if isinstance(fit, Fit):
+        inclusion = fit.inclusion()
+        findings.append(_chosen(inclusion))
+        try:
+            if has_regimes:
+                caption = "White is the hysteresis zone, where an asset keeps its state. The assets then vote on the regime."
+                blocks.append(Block("Hysteresis zones", caption, plots.zones(fit)))
+        except InputError as error:
+            warnings.append(f"The zones are not drawn. {error}")
+        blocks.append(
+            Block("Components", "Posterior means, with two sd on either side.", plots.components(fit))
+        )
+        if len(inclusion):
+            blocks.append(
+                Block("Which predictors matter", "A predictor is chosen above 0.5.", plots.inclusion(fit))
+            )
+    if has_regimes:
+        blocks.append(
+            Block(
+                "Thresholds",
+                "A posterior as wide as its range means that the data do not locate it.",
+                plots.thresholds(fit),
+            )
+        )
+    if not warnings:
+        findings.append(f"The chains agree: {convergence_line(fit.diagnostics)}.")
+    blocks.append(
+        Block(
+            "Convergence",
+            "The parameters that mix worst. The chains should lie on top of each other.",
+            plots.traces(fit),
+        )
+    )
+    try:
+        predicted = fit.predict(horizon)
+        table = predicted.table().query("horizon == 1") if forecast is None else forecast
+        blocks.append(Block("Forecast", predicted.assumption, plots.fan(fit, horizon)))
+        blocks.append(
+            Block(
+                "The forecast table",
+                "In the units of the returns.",
+                table=table.assign(date=table["date"].map(day_label)),
+                is_folded=True,
+            )
+        )
+    except InputError as error:
+        warnings.append(f"There is no forecast. {error}")
+    summary = fit.summary()
+    blocks.append(Block("The full summary", "", text=summary, is_folded=True))
+    lead = ". ".join(summary.splitlines()[:2]) + f".{shown_assets(fit.returns.shape[1])}"
+    return Section("Fit", lead, findings, warnings, blocks)
+
+
+def _chosen(inclusion: pd.DataFrame) -> str:
+    chosen = inclusion[inclusion["chosen"]]
+    if chosen.empty:
+        return "No predictor was chosen, so the fit finds nothing that foretells the mean return."
+    first = chosen.loc[chosen["probability"].idxmax()]
+    return (
+        f"{len(chosen)} of {len(inclusion)} coefficients were chosen, such as {first['predictor']} for {first['asset']} in "
+        f"regime {first['regime']}. That is in sample; only a backtest shows whether it forecasts."
+    )
+
+
+def backtest_section(result: Backtest) -> Section:
+    caption = (
+        "In-sample and forecast are the paper's figure, exp(1000 × mean squared error): lower is better. R2 is against a "
+        "forecast of zero. Hit rates should be 1% and 5%. A Diebold-Mariano (DM) statistic above 2 favours the model."
+    )
+    blocks = [Block("The table", caption, table=result.short_table())]
+    if len(result.table["model"].unique()) > 1:
+        blocks += [
+            Block("Error by window", "Below 100 beats a forecast of zero.", plots.window_errors(result)),
+            Block(
+                "Cumulative gain",
+                "A real gain builds steadily. A jump comes from a few days.",
+                plots.cumulative_gain(result),
+            ),
+        ]
+    blocks += [
+        Block("Breaches of value at risk", "For the model with the best log score.", plots.breaches(result)),
+        Block(
+            "Calibration",
+            "A line outside the grey band has quantiles that are off.",
+            plots.calibration(result),
+        ),
+        Block("Every figure and test", "As in summary.csv.", table=result.table, is_folded=True),
+    ]
+    lead = f"{result.heading()}.{shown_assets(result.table['asset'].nunique())}"
+    return Section("Backtest", lead, result.findings(), result.problems(), blocks)

@@ -1,0 +1,113 @@
+"""Reads study.toml. Each table takes the flags of its command, and all are checked before any work."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from connectors.config import read_toml
+from connectors.errors import InputError, suggest
+from connectors.options import EpuOptions, NewsOptions, PriceOptions
+from connectors.settings import Settings, field_types, option, split_options
+from shmbs_model.settings import (
+    BacktestSettings,
+    ForecastSettings,
+    ModelSettings,
+    Period,
+    Priors,
+    RiskSettings,
+    SamplerSettings,
+)
+from softinfo.parallel import Workers
+from softinfo.settings import DaySettings, IndexDays, Recipe, ScoreSettings
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Top(Settings):
+    format_version: int = option(FORMAT_VERSION, "The version of this file's layout.")
+    title: str = option("softinfo study", "The report's heading.")
+    output: Path = option(Path("results"), "The folder to write.")
+
+
+@dataclass(frozen=True)
+class Files(Settings):
+    files: str | tuple[str, ...] = option((), "Files, folders or patterns.")
+
+    def check(self) -> None:
+        self.require("files", bool(self.files), 'given, as files = ["a.csv", "b.csv"]')
+
+    @property
+    def listed(self) -> list[str]:
+        return [self.files] if isinstance(self.files, str) else list(self.files)
+
+
+@dataclass(frozen=True)
+class NewsInputs(Files):
+    assets: Any = option(None, "Built-in lists, a TOML file, or a table of assets.")
+
+
+@dataclass(frozen=True)
+class IndexInputs(Settings):
+    epu: Path | None = option(None, "The daily EPU index; downloaded when left out.")
+    file: Path | None = option(None, "A finished index, or your own signal, in place of news.")
+
+
+@dataclass(frozen=True)
+class FitInputs(Settings):
+    regime: str = option("auto", "The regime indicator.")
+    hard: Path | None = option(None, "A table to replace the de-GARCHed returns.")
+    exog: Path | None = option(None, "A table of extra predictors.")
+
+
+@dataclass(frozen=True)
+class BacktestInputs(Settings):
+    models: tuple[str, ...] = option((), "The models to compare.")
+
+
+_TABLES: dict[str, tuple[type[Settings], ...]] = {
+    "news": (NewsInputs, ScoreSettings, DaySettings, NewsOptions),
+    "index": (IndexInputs, Recipe, IndexDays, EpuOptions),
+    "prices": (Files, PriceOptions),
+    "fit": (FitInputs, Period, ModelSettings, Priors, SamplerSettings),
+    "forecast": (ForecastSettings, RiskSettings),
+    "backtest": (BacktestInputs, Period, BacktestSettings),
+}
+_OPTIONAL = ("news", "prices", "backtest")
+
+
+def read_study(path: str | os.PathLike[str]) -> dict[str, list[Any]]:
+    """The settings of each table, in the order of its groups. Those outside any table are under ""."""
+    given = {key.lower(): value for key, value in read_toml(path).items()}
+    tables = {name: given.pop(name) for name in list(given) if isinstance(given[name], Mapping)}
+    for name in tables.keys() - _TABLES.keys():
+        raise InputError(f"{path}: unknown table [{name}]. {suggest(name, _TABLES)}")
+    study = {"": _settings(path, "", given, (Top, Workers))}
+    if study[""][0].format_version > FORMAT_VERSION:
+        raise InputError(f"{path} was written for a later softinfo. Upgrade softinfo.")
+    for name, groups in _TABLES.items():
+        if name in tables or name not in _OPTIONAL:
+            study[name] = _settings(path, name, tables.get(name, {}), groups)
+    if "prices" not in tables and ("news" not in tables or tables.keys() & {"fit", "forecast", "backtest"}):
+        raise InputError(
+            f'{path} has no [prices] table. Add one with files = ["..."]; softinfo demo writes an example.'
+        )
+    if "news" in tables and study["index"][0].file:
+        raise InputError(f"{path} has both [news] and a finished index in [index] file. Keep one.")
+    return study
+
+
+def _settings(
+    path: Any, name: str, values: Mapping[str, Any], groups: tuple[type[Settings], ...]
+) -> list[Any]:
+    place = f"{path}, [{name}]" if name else str(path)
+    for key in (key.replace("-", "_").lower() for key in values):
+        homes = [table for table, kinds in _TABLES.items() if any(key in field_types(kind) for kind in kinds)]
+        if homes and not any(key in field_types(group) for group in groups):
+            raise InputError(f"{place}: '{key}' does not belong here. Move it to [{homes[0]}].")
+    try:
+        return split_options(values, *groups)
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
