@@ -96,6 +96,8 @@ def alternatives(kind: Any) -> tuple[Any, ...]:
 
 def _convert(value: Any, kind: Any) -> Any:
     choices = alternatives(kind)
+    if value is None and type(None) in choices:
+        return None
     if len(choices) > 1:
         # None is tried last, so that the word "none" can also be a value of its own.
         for choice in sorted(choices, key=lambda choice: choice is type(None)):

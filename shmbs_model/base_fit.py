@@ -64,7 +64,8 @@ class BaseFit(abc.ABC):
         days, sampling = self._history.days[: self._history.training_days], self._sampling
         heading = [
             self._title(),
-            f"{', '.join(self._history.assets)}: {len(days):,} days, {day_label(days[0])} to {day_label(days[-1])}",
+            f"{', '.join(self._history.assets)}: {len(days):,} days, {day_label(days[0])} to "
+            f"{day_label(days[-1])}",
             f"{sampling.chains} chain(s) of {sampling.draws:,} draws after {sampling.burn:,} of burn-in; "
             f"seed {self.seed}",
         ]

@@ -97,7 +97,8 @@ def check_series(series: pd.DataFrame, fewest: int = FEWEST_DAYS) -> None:
             )
         if is_constant(column):
             raise InputError(
-                f"'{name}' is constant at {column.dropna().iloc[0]:g}, so there is nothing to model. Leave it out."
+                f"'{name}' is constant at {column.dropna().iloc[0]:g}, so there is nothing to model. Leave "
+                "it out."
             )
     correlation = series.corr(min_periods=FEWEST_DAYS // 2).fillna(0).to_numpy()
     for a, b in np.argwhere(np.triu(np.abs(correlation) > 1 - 1e-9, 1)):
@@ -119,11 +120,13 @@ def check_returns(series: pd.DataFrame) -> None:
         positive = values.min() > 0
         if persistence > 0.9 or (positive and (persistence > 0.5 or values.mean() > 5 * values.std())):
             raise InputError(
-                f"'{name}' looks like prices, not returns: it {'is always positive' if positive else 'trends'}, "
-                f"with a day-to-day correlation of {persistence:.2f}. Pass log returns, such as "
-                "np.log(prices).diff(), or give hard= to model a trending series without the GARCH step."
+                f"'{name}' looks like prices, not returns: it "
+                f"{'is always positive' if positive else 'trends'}, with a day-to-day correlation of "
+                f"{persistence:.2f}. Pass log returns, such as np.log(prices).diff(), or give hard= to "
+                "model a trending series without the GARCH step."
             )
         if (values == 0).mean() > 0.5:
             warn(
-                f"'{name}' is exactly 0 on {(values == 0).mean():.0%} of days. Mark days without trading as missing."
+                f"'{name}' is exactly 0 on {(values == 0).mean():.0%} of days. Mark days without trading as "
+                "missing."
             )

@@ -52,7 +52,7 @@ _RULES: dict[str, tuple[Callable[[Any], bool], str]] = {
 
 def filled_model(settings: ModelSettings, assets: pd.Index) -> ModelSettings:
     """With the defaults of its kind of errors, and one value for each asset where that can differ."""
-    by_asset = {name: _for_each_asset(settings, name, assets) for name in _RULES}
+    by_asset: dict[str, Any] = {name: _for_each_asset(settings, name, assets) for name in _RULES}
     return dataclasses.replace(_filled(settings, _MODEL[settings.errors]), **by_asset)
 
 

@@ -105,8 +105,8 @@ class Fit(BaseFit):
         fewest = min(chance.sum(), (1 - chance).sum())
         if self._sampled_signals and fewest < _FEWEST_REGIME_DAYS:
             found.append(
-                f"One regime holds only about {fewest:.0f} days, so little is learned about it. Use more days, "
-                "another regime type, or a lower --quorum."
+                f"One regime holds only about {fewest:.0f} days, so little is learned about it. Use more "
+                "days, another regime type, or a lower --quorum."
             )
         return found
 

@@ -150,7 +150,11 @@ def _fit(values: Array, spec: GarchSpec, scale: float) -> Garch:
     return Garch(
         spec.volatility,
         scale,
-        *(found.get(name, 0.0) for name in ("mu", "omega", "alpha[1]", "gamma[1]", "beta[1]")),
+        mean=found["mu"],
+        omega=found["omega"],
+        alpha=found["alpha[1]"],
+        gamma=found.get("gamma[1]", 0.0),
+        beta=found["beta[1]"],
         first_variance=float(sd[0] ** 2),
         df=found.get("nu", found.get("eta", math.inf)),
         skew=found.get("lambda", 0.0),

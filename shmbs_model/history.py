@@ -61,7 +61,8 @@ class History:
         new = frame[frame.index > self.days[-1]]
         if new.empty:
             warn(
-                f"The returns hold no day after {day_label(self.days[-1])}, so there is nothing new to take in."
+                f"The returns hold no day after {day_label(self.days[-1])}, so there is nothing new to take "
+                "in."
             )
             return self
         self._check_gap(new.index[0])
@@ -103,7 +104,8 @@ class History:
                 index = load_index(pd.concat([held, later], ignore_index=True))
             except InputError as error:
                 raise InputError(
-                    f"The index does not continue the one that was fitted; build it with the same options. {error}"
+                    "The index does not continue the one that was fitted; build it with the same options. "
+                    f"{error}"
                 ) from None
         return _rebuilt(index, self.days[: self.training_days])
 
@@ -119,13 +121,13 @@ class History:
         skipped = int((self.next_days(3) < first).sum())
         if skipped >= 3 or (skipped and not isinstance(self.days, pd.DatetimeIndex)):
             raise InputError(
-                f"The fit ends on {day_label(self.days[-1])}, but the new returns start on {day_label(first)}. "
-                "Give the days between too."
+                f"The fit ends on {day_label(self.days[-1])}, but the new returns start on "
+                f"{day_label(first)}. Give the days between too."
             )
         if skipped:
             warn(
-                f"The new returns start on {day_label(first)}, {skipped} trading day(s) late. Prices must start "
-                f"on or before {day_label(self.days[-1])}, since the first price has no return."
+                f"The new returns start on {day_label(first)}, {skipped} trading day(s) late. Prices must "
+                f"start on or before {day_label(self.days[-1])}, since the first price has no return."
             )
 
 
@@ -150,8 +152,9 @@ def _require_same_kind(found: pd.Index, days: pd.Index, role: str) -> None:
 def _require_overlap(frame: pd.DataFrame, days: pd.Index, title: str) -> None:
     if not days.isin(frame.index).any():
         raise InputError(
-            f"{title} runs from {day_label(frame.index[0])} to {day_label(frame.index[-1])}, and has none of the "
-            f"days from {day_label(days[0])} to {day_label(days[-1])}. Extend it, or set --start and --end."
+            f"{title} runs from {day_label(frame.index[0])} to {day_label(frame.index[-1])}, and has none "
+            f"of the days from {day_label(days[0])} to {day_label(days[-1])}. Extend it, or set --start and "
+            "--end."
         )
 
 

@@ -21,8 +21,8 @@ def returns_in_period(prices: Sequence[str], reading: PriceOptions, period: Peri
     within = returns.loc[start:end]
     if within.empty:
         raise InputError(
-            f"The prices give returns from {returns.index[0]:%Y-%m-%d} to {returns.index[-1]:%Y-%m-%d}, and none "
-            "in the period asked for. Change --start and --end."
+            f"The prices give returns from {returns.index[0]:%Y-%m-%d} to {returns.index[-1]:%Y-%m-%d}, and "
+            "none in the period asked for. Change --start and --end."
         )
     return within
 

@@ -1,10 +1,7 @@
 """The SH-MBS-GARCH model: checks its inputs, de-GARCHes them, and runs the sampler."""
 
-import dataclasses
 import functools
 from typing import Any
-
-import numpy as np
 
 from connectors.errors import InputError, warn
 from connectors.settings import split_options
@@ -15,11 +12,11 @@ from shmbs_model.fit import Fit
 from shmbs_model.garch import GarchSpec, fit_garch
 from shmbs_model.history import History
 from shmbs_model.posterior import collect
-from shmbs_model.priors import build_problem, regression_residuals
+from shmbs_model.priors import build_problem
 from shmbs_model.regimes import find_indicator, indicator_name
 from shmbs_model.sampler.chain import run_chain
 from shmbs_model.sampler.chains import run_chains, seeded
-from shmbs_model.season import find_season
+from shmbs_model.season import with_seasons
 from shmbs_model.settings import ModelSettings, Priors, SamplerSettings
 from softinfo.parallel import Workers, send_by_value
 
@@ -65,15 +62,18 @@ class SHMBSGARCH:
         garches = []
         if settings.errors == "garch" or (settings.degarch and hard is None):
             checks.check_returns(history.returns)
-            spec = GarchSpec(settings.volatility, settings.distribution, settings.garch_shrinkage)
+            spec = GarchSpec(
+                str(settings.volatility), str(settings.distribution), settings.garch_shrinkage or 0.0
+            )
             garches = [
                 fit_garch(column.to_numpy(), spec, str(name)) for name, column in history.returns.items()
             ]
-        self._design = _with_seasons(Design(history, settings, tuple(garches)))
+        design = Design(history, settings, tuple(garches))
+        if self._indicator:
+            design.switch(self._indicator).check_rules()
+        self._design = with_seasons(design, self._indicator)
         self._priors = filled_priors(priors, settings.errors, bool(garches), len(self._design.predictors))
         self._problem = build_problem(self._design, self._priors, self._indicator)
-        if self._problem.switch:
-            self._problem.switch.check_rules()
 
     def fit(
         self,
@@ -104,18 +104,3 @@ def _check_inputs(history: History, signals: tuple[str, ...]) -> None:
                 )
             if role in signals and checks.is_constant(column):
                 warn(f"The {role} signal of '{name}' is constant, so it cannot tell the regimes apart.")
-
-
-def _with_seasons(design: Design) -> Design:
-    """With each "auto" season replaced by the length found, or by None."""
-    given: Any = design.settings.season
-    lengths = []
-    for i, length in enumerate(given):
-        if length == "auto" or length is True:
-            length = find_season(regression_residuals(design.y[:, i], design.predictor_values[i, :-1]))
-        if length and 2 * length > np.isfinite(design.y[:, i]).sum():
-            raise InputError(
-                f"A season of {length} days needs at least {2 * length} days. Give more, or shorten it."
-            )
-        lengths.append(length if length and length > 1 else None)
-    return dataclasses.replace(design, settings=dataclasses.replace(design.settings, season=tuple(lengths)))

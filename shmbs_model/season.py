@@ -1,13 +1,56 @@
 """Finds a season's length from the periodogram. "None" is the usual answer for returns."""
 
+import dataclasses
+import itertools
+from typing import Any
+
 import numpy as np
 from scipy.special import gammaincc
 
+from connectors.errors import InputError
 from shmbs_model.compiled import Array
+from shmbs_model.design import Design
+from shmbs_model.priors import regression_residuals
+from shmbs_model.regimes import RegimeIndicator
 
 LONGEST = 24
 _FALSE_ALARM = 0.001  # for all lengths together
 _NEIGHBOURS = 20  # frequencies on each side that set the background
+
+
+def with_seasons(design: Design, indicator: RegimeIndicator | None) -> Design:
+    """With each "auto" season replaced by the length found, or by None."""
+    given: Any = design.settings.season
+    lengths = []
+    residuals = _rough_residuals(design, indicator) if "auto" in given or True in given else None
+    for i, length in enumerate(given):
+        if residuals is not None and (length == "auto" or length is True):
+            length = find_season(residuals[i])
+        if length and 2 * length > np.isfinite(design.y[:, i]).sum():
+            raise InputError(
+                f"A season of {length} days needs at least {2 * length} days. Give more, or shorten it."
+            )
+        lengths.append(length if length and length > 1 else None)
+    return dataclasses.replace(design, settings=dataclasses.replace(design.settings, season=tuple(lengths)))
+
+
+def _rough_residuals(design: Design, indicator: RegimeIndicator | None) -> Array:
+    """assets x days, under the best of a few thresholds. One regression for both regimes could drown a season."""
+    paths = [np.zeros(len(design.y))]
+    if indicator:
+        switch = design.switch(indicator)
+        pairs = itertools.combinations(np.linspace(0.1, 0.9, 9), 2)
+        paths += [switch.path(np.array([pair] * len(switch.values)))[:-1] for pair in pairs]
+
+    def under(path: Array, assets: slice) -> Array:
+        split = np.dstack(
+            [design.predictor_values[assets, :-1] * (path == regime)[:, None] for regime in np.unique(path)]
+        )
+        return np.array([regression_residuals(y, x) for y, x in zip(design.y.T[assets], split, strict=True)])
+
+    # The assets share one path, so a few of them are enough to choose it.
+    best = min(paths, key=lambda path: np.nanmean(np.abs(np.diff(under(path, slice(3))))))
+    return under(best, slice(None))
 
 
 def find_season(series: Array) -> int:

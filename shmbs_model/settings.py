@@ -21,7 +21,8 @@ class Period(Settings):
     end: datetime.date | None = option(None, "The last day of returns.")
 
     def check(self) -> None:
-        self.require("end", not (self.start and self.end) or self.start <= self.end, "on or after the start")  # type: ignore[operator]
+        if self.start and self.end:
+            self.require("end", self.start <= self.end, "on or after the start")
 
 
 @dataclass(frozen=True)

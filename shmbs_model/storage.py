@@ -59,7 +59,8 @@ def read_tree(path: str | os.PathLike[str]) -> xr.DataTree:
         ) from None
     if version > FORMAT_VERSION:
         raise InputError(
-            f"{path} has format version {version}, and this softinfo reads up to {FORMAT_VERSION}. Upgrade softinfo."
+            f"{path} has format version {version}, and this softinfo reads up to {FORMAT_VERSION}. Upgrade "
+            "softinfo."
         )
     return tree
 
@@ -87,7 +88,12 @@ def history_from_dataset(data: xr.Dataset) -> History:
     if "index_csv" in data:
         text = io.BytesIO(data["index_csv"].to_numpy().tobytes())
         table = pd.read_csv(
-            text, parse_dates=["date"], converters={"asset": str}, float_precision="round_trip"
+            text,
+            parse_dates=["date"],
+            dtype={"asset": str},
+            keep_default_na=False,
+            na_values=[""],
+            float_precision="round_trip",
         )
         index = load_index(table)
     return History(frames.pop("returns"), frames, int(data.attrs["training_days"]), index)

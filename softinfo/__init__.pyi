@@ -5,4 +5,6 @@ from .errors import InputError as InputError
 from .index.build import build_index as build_index
 from .index.soft_index import SoftIndex as SoftIndex
 from .index.soft_index import load_index as load_index
+from .index.trace import moving_words as moving_words
 from .index.trace import trace_day as trace_day
+from .text.taggers import Tagger as Tagger

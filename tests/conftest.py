@@ -41,3 +41,17 @@ def cli(capfd):
         return Outcome(code, *capfd.readouterr())
 
     return run
+
+
+@pytest.fixture(scope="session")
+def market():
+    """300 days of three GARCH series whose own lag follows a Type IV regime."""
+    from shmbs_model import simulate
+
+    return simulate("IV", design="returns", days=300, seed=1)
+
+
+@pytest.fixture(scope="session")
+def quick():
+    """Chains just long enough to exercise the code."""
+    return {"draws": 40, "burn": 30, "chains": 1, "seed": 1, "jobs": 1}

@@ -51,7 +51,10 @@ def _about_d(table: pd.DataFrame, without_d: Mapping[str, str | None]) -> str:
         return (
             f"D helps: against the same model without D, it gave {' and '.join(gains)}, {_allowing(count)}."
         )
-    return f"D does not help: no model with D beat the same model without it, in squared error or log score, {_allowing(count)}."
+    return (
+        "D does not help: no model with D beat the same model without it, in squared error or log score, "
+        f"{_allowing(count)}."
+    )
 
 
 def _about_zero(table: pd.DataFrame) -> str:
@@ -61,7 +64,8 @@ def _about_zero(table: pd.DataFrame) -> str:
     if better.empty:
         return f"No model beat a forecast of zero, {allowing}. {highest}"
     caution = " On real daily returns, a gain this large usually means that an input was not yet known."
-    return f"These beat a forecast of zero, {allowing}: {_listed(better)}. {highest}{caution * bool(best['r2'] > _TOO_GOOD)}"
+    highest += caution if best["r2"] > _TOO_GOOD else ""
+    return f"These beat a forecast of zero, {allowing}: {_listed(better)}. {highest}"
 
 
 def _about_garch(table: pd.DataFrame) -> str:

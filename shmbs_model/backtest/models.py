@@ -45,9 +45,9 @@ class Structural:
         )
 
     def forecast(self, window: Window) -> Outcome:
-        model = SHMBSGARCH(window.train, window.index, regime=self.indicator, **self.options)
+        model = SHMBSGARCH(window.train, window.soft, regime=self.indicator, **self.options)
         fit = model.fit(seed=window.seed, jobs=1, **self.sampling)  # type: ignore[arg-type]
-        return Outcome(fit.update(window.test, window.index).one_step().select(slice(-1)), fit.fitted())
+        return Outcome(fit.update(window.test, window.soft).one_step().select(slice(-1)), fit.fitted())
 
 
 @dataclass(frozen=True)
@@ -116,7 +116,8 @@ def _find(choice: Any, options: dict[str, Any], sampling: dict[str, int]) -> Any
         registered = metadata.entry_points(group="softinfo.regimes").names
         if not (name or ":" in choice or choice in registered):
             raise InputError(
-                f"Unknown model '{choice}'. {suggest(choice, [*NAMES, *registered])} Your own is given as module:Name."
+                f"Unknown model '{choice}'. {suggest(choice, [*NAMES, *registered])} Your own is given as "
+                "module:Name."
             )
         found = import_object(choice) if ":" in choice else find_indicator(choice)
     if hasattr(found, "rules") and (indicator := find_indicator(found)):

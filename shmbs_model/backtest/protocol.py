@@ -9,11 +9,11 @@ from softinfo.index.soft_index import SoftIndex
 
 
 class Window(NamedTuple):
-    """`train` and `test` are returns, days x assets. `index` has z-scores of the training days, and covers both."""
+    """`train` and `test` are returns, days x assets. `soft` has z-scores of the training days, and covers both."""
 
     train: pd.DataFrame
     test: pd.DataFrame
-    index: SoftIndex | None
+    soft: SoftIndex | None
     seed: int
 
 

@@ -58,8 +58,8 @@ class Backtest:
             for model, rows in windows[windows[column] != ""].groupby("model", sort=False):
                 first, total = rows.iloc[0], (windows["model"] == model).sum()
                 found.append(
-                    f"{model}: {len(rows)} of {total} windows {what}. The first, at {day_label(first['cutoff'])}: "
-                    f"{first[column].partition(' | ')[0]}"
+                    f"{model}: {len(rows)} of {total} windows {what}. The first, at "
+                    f"{day_label(first['cutoff'])}: {first[column].partition(' | ')[0]}"
                 )
         return found
 
@@ -77,8 +77,9 @@ class Backtest:
         days = self.forecasts["date"]
         kind = "expanding" if self.settings["expanding"] else "rolling"
         return (
-            f"{self.windows['cutoff'].nunique()} {kind} windows of {self.settings['window']} days; {days.nunique():,} days "
-            f"forecast, {day_label(days.min())} to {day_label(days.max())}; {self.settings['errors']} errors"
+            f"{self.windows['cutoff'].nunique()} {kind} windows of {self.settings['window']} days; "
+            f"{days.nunique():,} days forecast, {day_label(days.min())} to {day_label(days.max())}; "
+            f"{self.settings['errors']} errors"
         )
 
     def summary(self) -> Summary:
@@ -132,8 +133,8 @@ def load_backtest(folder: str | os.PathLike[str]) -> Backtest:
             result.summary()
     except (OSError, ValueError, KeyError, TypeError) as error:
         raise InputError(
-            f"{folder} is not a finished backtest, or is damaged ({error}). Run softinfo backtest -o {folder}; it "
-            "reuses the windows that are done."
+            f"{folder} is not a finished backtest, or is damaged ({error}). Run softinfo backtest -o "
+            f"{folder}; it reuses the windows that are done."
         ) from None
     if is_newer:
         raise InputError(f"{folder} was written by a later softinfo. Upgrade softinfo.")
@@ -141,7 +142,15 @@ def load_backtest(folder: str | os.PathLike[str]) -> Backtest:
 
 
 def _read(path: Path) -> pd.DataFrame:
-    table = pd.read_csv(path, converters=dict.fromkeys(_TEXTS, unguard), float_precision="round_trip")
+    table = pd.read_csv(
+        path,
+        dtype=dict.fromkeys(_TEXTS, str),
+        keep_default_na=False,
+        na_values=[""],
+        float_precision="round_trip",
+    )
+    for column in set(_TEXTS) & set(table):
+        table[column] = table[column].fillna("").map(unguard)
     for column in {"cutoff", "date"} & set(table):
         if table[column].dtype.kind != "i":
             table[column] = pd.to_datetime(table[column], format="ISO8601").dt.as_unit("ns")

@@ -55,7 +55,7 @@ def run_task(task: Task) -> Done:
 
 
 def _forecast(model: Any, window: Window) -> tuple[pd.DataFrame, pd.DataFrame | None]:
-    index = window.index and window.index.rebuild(window.train.index[0], window.train.index[-1])
+    index = window.soft and window.soft.rebuild(window.train.index[0], window.train.index[-1])
     answer = model.forecast(Window(window.train.copy(), window.test.copy(), index, window.seed))
     forecasts, fitted = answer if isinstance(answer, Outcome) else (answer, None)
     parts = forecasts if isinstance(forecasts, list) else [forecasts]
@@ -84,16 +84,16 @@ def _check_no_peeking(task: Task, table: pd.DataFrame) -> None:
     day = window.test.index[len(window.test) // 2]
     test = window.test.copy()
     test.loc[day:] = -1.5 * test.loc[day:] + window.train.std()
-    index = window.index
+    index = window.soft
     if index is not None:
         rows = index.table.copy()
         changed = [column for column in ("d", "news", "epu") if column in rows]
         rows.loc[rows["date"] >= day, changed] = 1 - 1.5 * rows.loc[rows["date"] >= day, changed]
         index = SoftIndex(rows, index.recipe)
-    again = _forecast(model, window._replace(test=test, index=index))[0]
+    again = _forecast(model, window._replace(test=test, soft=index))[0]
     before, after = (found.loc[found["date"] <= day, ["mean", "sd"]] for found in (table, again))
     if not np.allclose(before, after, rtol=1e-6, atol=0):
         raise InputError(
-            f"Its forecasts up to {str(day)[:10]} changed when that day and later ones did, so it looks ahead or is "
-            "random. Use only earlier days, and take any randomness from window.seed."
+            f"Its forecasts up to {str(day)[:10]} changed when that day and later ones did, so it looks "
+            "ahead or is random. Use only earlier days, and take any randomness from window.seed."
         )

@@ -11,8 +11,8 @@ from softinfo.cli.options import say
 from softinfo.parallel import Workers
 
 _MODELS_HELP = (
-    "Any of zero, mean, arma-garch, garch-t, gjr-skewt, har, har-garch, mbs-garch, mbs-sentiment, I, II, III, IV and "
-    "module:Name. Default: the GARCH baselines, mbs-garch and I to IV."
+    "Any of zero, mean, arma-garch, garch-t, gjr-skewt, har, har-garch, mbs-garch, mbs-sentiment, I, II, "
+    "III, IV and module:Name. Default: the GARCH baselines, mbs-garch and I to IV."
 )
 
 

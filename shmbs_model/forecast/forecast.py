@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,7 @@ from shmbs_model.compiled import Array
 from shmbs_model.forecast.predictive import TABLE_LEVELS, Predictive, check_level, long_table
 from shmbs_model.settings import ForecastSettings
 
-Weights = Mapping[str, float] | Sequence[float] | pd.Series
+Weights: TypeAlias = Mapping[str, float] | Sequence[float] | pd.Series
 PORTFOLIO = "portfolio"
 _MOST_VALUES = 2e8
 

@@ -68,8 +68,9 @@ class HarFit(BaseFit):
         least = min(np.mean(driver <= lower), np.mean(driver > upper))
         if not design.settings.thresholds and least < margin + _EDGE:
             found.append(
-                f"A threshold sits at the edge of its range, with {least:.0%} of days beyond it, so one regime may be "
-                "nearly empty or absent. Try a lower --threshold-margin, or a model with one regime."
+                f"A threshold sits at the edge of its range, with {least:.0%} of days beyond it, so one "
+                "regime may be nearly empty or absent. Try a lower --threshold-margin, or a model with one "
+                "regime."
             )
         return found
 

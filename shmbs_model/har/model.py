@@ -42,14 +42,15 @@ class HAR:
         frame = checks.as_frame(series, "series")
         if frame.shape[1] != 1:
             raise InputError(
-                f"HAR models one series, and {frame.shape[1]} were given. Give one of {', '.join(frame.columns[:5])}."
+                f"HAR models one series, and {frame.shape[1]} were given. Give one of "
+                f"{', '.join(frame.columns[:5])}."
             )
         if isinstance(driver, np.ndarray | list):
             driver = History.of(frame, hard=driver).inputs["hard"].iloc[:, 0]
         elif getattr(driver, "ndim", 1) == 2 and driver.shape[1] == 1:
             driver = driver.iloc[:, 0]
         needed = (
-            _FEWEST_DAYS * (1 + self._has_garch) + 5 * max(*settings.orders, settings.delays[-1] - 4, 1) - 5
+            _FEWEST_DAYS + 25 * self._has_garch + 5 * max(*settings.orders, settings.delays[-1] - 4, 1) - 5
         )
         checks.check_series(frame, needed)
         # A day without a value is no day of a one-series model.
@@ -88,7 +89,8 @@ def _check_regimes(design: HarDesign) -> None:
     known = design.driver[~np.isnan(design.driver)]
     if len(known) < _FEWEST_IN_REGIME or np.ptp(known) == 0:
         raise InputError(
-            "The driver is constant or empty on these days, so it cannot tell the regimes apart. Give another."
+            "The driver is constant or empty on these days, so it cannot tell the regimes apart. Give "
+            "another."
         )
     prior, delay = design.level_prior, design.settings.delays[0]
     levels = np.linspace(prior.margin, prior.highest_lower, 9)
@@ -102,8 +104,9 @@ def _check_regimes(design: HarDesign) -> None:
             else "The driver has so many equal values that it leaves"
         )
         raise InputError(
-            f"{cause} one regime nearly empty: it gets at most {most} of {len(design.y):,} days, and needs {needed}. The driver "
-            f"runs from {known.min():.3g} to {known.max():.3g}. Change the thresholds or the driver."
+            f"{cause} one regime nearly empty: it gets at most {most} of {len(design.y):,} days, and needs "
+            f"{needed}. The driver runs from {known.min():.3g} to {known.max():.3g}. Change the thresholds "
+            "or the driver."
         )
 
 

@@ -146,7 +146,7 @@ class _GarchState:
             scaled = values / self._phi_sd
             return (
                 kernels.log_likelihood(*self._data, path, phi, self.garch, self._first, self.df)
-                - scaled @ scaled / 2
+                - float(scaled @ scaled) / 2
             )
 
         def of_garch(point: Array) -> float:

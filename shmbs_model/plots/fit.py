@@ -53,28 +53,25 @@ def regimes(fit: BaseFit, assets: Sequence[str] | None = None) -> Plot:
 
 def zones(fit: Fit, assets: Sequence[str] | None = None) -> Plot:
     """Where the signals set each state or hold it, at the mean thresholds, with the days on top."""
-    read = list(fit.thresholds()["signal"].unique())
-    if not read:
+    if fit.thresholds().empty:
         raise InputError("This fit has no regimes, so it has no zones.")
     names, signals, (factor, unit) = (
         style.chosen_assets(fit.returns.columns, assets),
         fit.signals(),
         _unit(fit),
     )
-    delay = fit.settings["delay"]
+    delay, drawn = fit.settings["delay"], list(signals)  # h, and D where the model reads it
     later = fit.regime_probability().shift(-delay)
     figure, axes = style.grid(len(names), 2.7)
     for panel, name in zip(axes, names, strict=True):
-        across = signals[read[0]][name]
+        across = signals["hard"][name]
         up = (
-            signals[read[1]][name]
-            if len(read) > 1
+            signals["soft"][name]
+            if "soft" in drawn
             else factor * fit.returns[name][: len(later)].shift(-delay)
         )
         x, y = np.meshgrid(*(np.linspace(values.min(), values.max(), 200) for values in (across, up)))
-        states = fit._zones(
-            list(fit.returns.columns).index(name), dict(zip(read, (x.ravel(), y.ravel()), strict=False))
-        )
+        states = fit._zones(list(fit.returns.columns).index(name), {"hard": x.ravel(), "soft": y.ravel()})
         shades = ListedColormap([style.SKY, style.ORANGE])
         panel.pcolormesh(
             x, y, states.reshape(x.shape), cmap=shades, vmin=0, vmax=1, alpha=0.25, rasterized=True
@@ -94,7 +91,7 @@ def zones(fit: Fit, assets: Sequence[str] | None = None) -> Plot:
                 rasterized=True,
             )
         panel.set(
-            xlabel=_SIGNAL_UNITS[read[0]], ylabel=_SIGNAL_UNITS[read[1]] if len(read) > 1 else f"later {unit}"
+            xlabel=_SIGNAL_UNITS["hard"], ylabel=_SIGNAL_UNITS["soft"] if "soft" in drawn else f"later {unit}"
         )
         style.title(panel, name)
     for colour, label in (
@@ -205,7 +202,7 @@ def traces(fit: BaseFit, count: int = 6) -> Plot:
             panel.plot(values, linewidth=0.4, alpha=0.7, rasterized=True, **style.line_style(chain))
         panel.set(xlabel=f"draw (R-hat {row.r_hat:.3f}, ESS {row.ess:,.0f})", ylabel="value")
         panel.xaxis.label.set_fontsize(8)
-        style.title(panel, row.parameter)
+        panel.set_title(style.text(row.parameter), fontsize=8)
     return figure
 
 

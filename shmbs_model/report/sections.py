@@ -13,7 +13,7 @@ from shmbs_model.plots.style import MOST_ASSETS
 from shmbs_model.report.parts import Block, Section, shown_assets
 from shmbs_model.summary import regime_lines
 from softinfo.index.soft_index import THIN_SHARE, SoftIndex
-from softinfo.index.trace import moving_words, sentences_behind
+from softinfo.index.trace import sentences_behind, word_totals
 from softinfo.text.corpus import Scoring
 
 _EXTREMES, _QUOTES, _LONGEST_QUOTE = 3, 3, 400
@@ -62,12 +62,14 @@ def _news_blocks(index: SoftIndex, scoring: Scoring, rows: pd.DataFrame) -> list
         picked |= {"best news": own["news"].idxmax(), "worst news": own["news"].idxmin()}
         for place, reason in {place: reason for reason, place in picked.items()}.items():
             day = own.loc[place]
-            found = sentences[(sentences["date"] == day["date"]) & (sentences["asset"] == asset)][:_QUOTES]
+            found = sentences[
+                (sentences["date"] == day["date"]) & (sentences["asset"] == asset)
+            ].drop_duplicates("sentence")[:_QUOTES]
             lead = f"{asset}, {day_label(day['date'])}: {reason} (D {day['d']:+.2f}, news_z {day['news_z']:+.2f})"
             quotes.append(
                 (lead, [(f"{row.part:+.3f}", row.sentence[:_LONGEST_QUOTE]) for row in found.itertuples()])
             )
-    totals = moving_words(sentences, scoring)
+    totals = word_totals(sentences, scoring)
     return [
         Block(
             "The sentences behind them",
@@ -91,7 +93,7 @@ def fit_section(fit: BaseFit, horizon: int, forecast: pd.DataFrame | None) -> Se
         findings.append(_chosen(inclusion))
         try:
             if has_regimes:
-                caption = "White is the hysteresis zone, where an asset keeps its state. The assets then vote on the regime."
+                caption = "In the white zone an asset keeps its state. The assets then vote on the regime."
                 blocks.append(Block("Hysteresis zones", caption, plots.zones(fit)))
         except InputError as error:
             warnings.append(f"The zones are not drawn. {error}")
@@ -145,15 +147,17 @@ def _chosen(inclusion: pd.DataFrame) -> str:
         return "No predictor was chosen, so the fit finds nothing that foretells the mean return."
     first = chosen.loc[chosen["probability"].idxmax()]
     return (
-        f"{len(chosen)} of {len(inclusion)} coefficients were chosen, such as {first['predictor']} for {first['asset']} in "
-        f"regime {first['regime']}. That is in sample; only a backtest shows whether it forecasts."
+        f"{len(chosen)} of {len(inclusion)} coefficients were chosen, such as {first['predictor']} for "
+        f"{first['asset']} in regime {first['regime']}. That is in sample; only a backtest shows whether it "
+        "forecasts."
     )
 
 
 def backtest_section(result: Backtest) -> Section:
     caption = (
-        "In-sample and forecast are the paper's figure, exp(1000 × mean squared error): lower is better. R2 is against a "
-        "forecast of zero. Hit rates should be 1% and 5%. A Diebold-Mariano (DM) statistic above 2 favours the model."
+        "In-sample and forecast are the paper's figure, exp(1000 × mean squared error): lower is better. "
+        "R2 is against a forecast of zero. Hit rates should be 1% and 5%. A Diebold-Mariano (DM) statistic "
+        "above 2 favours the model."
     )
     blocks = [Block("The table", caption, table=result.short_table())]
     if len(result.table["model"].unique()) > 1:

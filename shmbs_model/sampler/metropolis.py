@@ -9,6 +9,7 @@ from shmbs_model.compiled import Array, kernel
 
 _BATCH = 128  # proposals drawn at once, since NumPy's cost is per call
 _JUMP_DF = 5.0  # heavy tails keep a jump from stranding the chain outside the fitted bulk
+_JUMP_WIDTH = 1.25  # a short burn-in understates the spread
 _JUMP_SHARE = 0.75
 _REFIT_EVERY = 25
 
@@ -63,7 +64,7 @@ class AdaptiveMetropolis:
 
     def _set_covariance(self, covariance: Array) -> None:
         self._covariance = covariance + 1e-14 * np.diag(np.diag(covariance) + 1e-10)
-        self._root = np.linalg.cholesky(self._covariance)
+        self._root = _JUMP_WIDTH * np.linalg.cholesky(self._covariance)
         self._whiten = np.linalg.inv(self._root)
         self._proposals: Iterator[Proposal] = iter(())
 
@@ -71,7 +72,7 @@ class AdaptiveMetropolis:
         size = len(self._mean)
         is_jump = rng.random(_BATCH) < _JUMP_SHARE * self._jumps
         # Steps of many lengths spare the walk a tuned scale.
-        walk = 2.4 / math.sqrt(size) * np.exp(rng.uniform(-1.2, 0.5, _BATCH))
+        walk = 2.4 / _JUMP_WIDTH / math.sqrt(size) * np.exp(rng.uniform(-1.2, 0.5, _BATCH))
         jump = np.sqrt(_JUMP_DF / rng.chisquare(_JUMP_DF, _BATCH))
         standard = rng.standard_normal((_BATCH, size)) * np.where(is_jump, jump, walk)[:, None]
         vectors = standard @ self._root.T + np.outer(is_jump, self._mean)

@@ -9,13 +9,13 @@ import math
 import numpy as np
 
 from shmbs_model.compiled import Array, kernel
-from shmbs_model.sampler import kalman
+from shmbs_model.sampler import coordinates, kalman
 from shmbs_model.sampler.metropolis import AdaptiveMetropolis
 from shmbs_model.sampler.problem import Problem, State
 from shmbs_model.sampler.spike_slab import Selection, draw_coefficients, near_twins
-from shmbs_model.sampler.structure import VARIANCES, Structure, lay_out, realise
+from shmbs_model.sampler.structure import Structure, lay_out, realise
 
-_MOVES = 3
+_MOVES = 2
 
 
 class SeriesSampler:
@@ -24,7 +24,6 @@ class SeriesSampler:
         layout = lay_out([problem.components[series]])
         self._structure, self._design = layout.structure, layout.loadings[None]
         self._free = np.flatnonzero(np.isnan(problem.fixed[series]))
-        # The last coordinate is the log of this series' noise variance given the other series' errors.
         self._walker = AdaptiveMetropolis(np.append(np.full(len(self._free), 0.5), 0.1), burn)
         slab, count = problem.slab_precision[series], problem.predictors.shape[2]
         exchanges = [
@@ -42,10 +41,10 @@ class SeriesSampler:
         )
         target = (problem.y[:, i] - offset)[:, None]
         remainder = _less_effect(target, predictors, state.beta, regime, i)
-        variance *= self._draw_parameters(rng, problem, state, variance, remainder)
+        factor, filtered = self._draw_parameters(rng, problem, state, variance, remainder)
+        variance *= factor
 
         system = realise(self._structure, state.parameters[i])
-        filtered = kalman.run_filter(system, design, variance, remainder)
         if predictors.size:
             columns = kalman.whiten_predictors(system, loading, filtered, predictors, regime, problem.regimes)
             gram, current = columns.T @ columns, state.beta[:, i].ravel()
@@ -63,28 +62,45 @@ class SeriesSampler:
 
     def _draw_parameters(
         self, rng: np.random.Generator, problem: Problem, state: State, variance: Array, remainder: Array
-    ) -> float:
-        """Update the parameters and the noise's size, and return the factor on the noise variance."""
+    ) -> tuple[float, kalman.Filtered]:
+        """Update the parameters and the noise's size. Return the factor on its variance, and the filter's run."""
         i, free, parameters = self._series, self._free, state.parameters[self._series]
         constants, inverse_gamma = problem.state_priors[i]
         structure, design = self._structure, self._design
-        point, shape, scale = _locate(
-            parameters, free, state.obs_precision, problem.obs_df, problem.obs_scale, i
-        )
-        origin = point[-1]
+        noise_var, runs = 1 / state.obs_precision[0, i, i], {}
+        shape, scale = _prior_of_factor(state.obs_precision, problem.obs_df, problem.obs_scale, i)
 
         def log_density(point: Array) -> float:
-            log_factor = point[-1] - origin
-            return _log_prior(point, free, constants, inverse_gamma, parameters) + _log_evidence(
-                structure, parameters, design, variance, remainder, log_factor, shape, scale
-            )
+            log_prior, proposed = coordinates.log_prior(point, free, constants, inverse_gamma, parameters)
+            if log_prior == -math.inf:
+                return log_prior
+            factor = proposed / noise_var
+            run = _filter(structure, parameters, design, variance, remainder, factor)
+            runs[point.tobytes()] = parameters.copy(), factor, run
+            return log_prior + run.log_likelihood - shape * math.log(factor) - scale / factor
 
-        point, _ = self._walker.step(rng, point, log_density, _MOVES)
+        before = parameters.copy()
+        point, _ = self._walker.step(
+            rng, coordinates.locate(parameters, free, noise_var), log_density, _MOVES
+        )
+        if point.tobytes() not in runs:  # rounding put the current point just past an edge
+            parameters[:] = before
+            return 1.0, _filter(structure, parameters, design, variance, remainder, 1.0)
         self._walker.learn(point)
-        _log_prior(point, free, constants, inverse_gamma, parameters)
-        factor = math.exp(point[-1] - origin)
+        parameters[:], factor, run = runs[point.tobytes()]
         _rescale_noise(state.obs_precision, i, factor)
-        return factor
+        return factor, run
+
+
+@kernel
+def _prior_of_factor(precision: Array, obs_df: float, obs_scale: Array, i: int) -> tuple[float, float]:
+    """The inverse gamma that the inverse Wishart implies for a factor on series i's noise, given the others."""
+    series, scale = len(obs_scale), 0.0
+    for c in range(len(precision)):
+        for a in range(series):
+            for b in range(series):
+                scale += precision[c, i, a] * obs_scale[a, b] * precision[c, i, b] / precision[c, i, i]
+    return len(precision) * (obs_df + series - 1) / 2, scale / 2
 
 
 @kernel
@@ -116,58 +132,10 @@ def _less_effect(target: Array, predictors: Array, beta: Array, regime: Array, i
 
 
 @kernel
-def _locate(
-    parameters: Array, free: Array, precision: Array, obs_df: float, obs_scale: Array, i: int
-) -> tuple[Array, float, float]:
-    """The current point, and the inverse gamma that the inverse Wishart implies for the noise's factor."""
-    point = np.empty(len(free) + 1)
-    for k in range(len(free)):
-        value = parameters[free[k]]
-        point[k] = math.log(value) / 2 if free[k] < VARIANCES else math.log(value / (1 - value))
-    point[-1] = -math.log(precision[0, i, i])
-    series, scale = len(obs_scale), 0.0
-    for c in range(len(precision)):
-        for a in range(series):
-            for b in range(series):
-                scale += precision[c, i, a] * obs_scale[a, b] * precision[c, i, b] / precision[c, i, i]
-    return point, len(precision) * (obs_df + series - 1) / 2, scale / 2
-
-
-@kernel
-def _log_prior(point: Array, free: Array, constants: Array, inverse_gamma: bool, parameters: Array) -> float:
-    """Write a point (log sds and logits) into `parameters`, and return its log prior, Jacobian included."""
-    total = 0.0
-    for k in range(len(free)):
-        x, first, second = point[k], constants[free[k], 0], constants[free[k], 1]
-        if abs(x) > (100 if free[k] < VARIANCES else 25):
-            return -math.inf  # beyond what floating point can tell from the boundary
-        if free[k] >= VARIANCES:
-            value = 1 / (1 + math.exp(-x))
-            total += first * math.log(value) + second * math.log1p(-value)
-        elif inverse_gamma:
-            value = math.exp(2 * x)
-            total += -2 * first * x - second / value
-        else:
-            value = math.exp(2 * x)
-            total += x - (second + 1) / 2 * math.log1p(value / (second * first * first))
-        parameters[free[k]] = value
-    return total
-
-
-@kernel
-def _log_evidence(
-    structure: Structure,
-    parameters: Array,
-    design: Array,
-    variance: Array,
-    values: Array,
-    log_factor: float,
-    shape: float,
-    scale: float,
-) -> float:
-    factor = math.exp(log_factor)
-    filtered = kalman.run_filter(realise(structure, parameters), design, variance * factor, values)
-    return filtered.log_likelihood - shape * log_factor - scale / factor
+def _filter(
+    structure: Structure, parameters: Array, design: Array, variance: Array, values: Array, factor: float
+) -> kalman.Filtered:
+    return kalman.run_filter(realise(structure, parameters), design, variance * factor, values)
 
 
 @kernel

@@ -113,8 +113,8 @@ def write_demo(folder: Path) -> Path:
     for path, content in files.items():
         if path.exists() and path.read_bytes() != content:
             raise InputError(
-                f"{path} exists and is not the demo's, so it is left alone. Name another folder, or run that study "
-                f"with: softinfo run {folder / 'study.toml'}"
+                f"{path} exists and is not the demo's, so it is left alone. Name another folder, or run "
+                f"that study with: softinfo run {folder / 'study.toml'}"
             )
     for path, content in files.items():
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -128,6 +128,6 @@ def recovery(fit: BaseFit, folder: Path) -> str:
     found = fit.regime_probability() > 0.5
     truth = truth[found.index]
     return (
-        f"The fit recovered the true regime on {(found == truth).mean():.0%} of days. Always guessing the commoner one "
-        f"would get {max(truth.mean(), 1 - truth.mean()):.0%}."
+        f"The fit recovered the true regime on {(found == truth).mean():.0%} of days. Always guessing the "
+        f"commoner one would get {max(truth.mean(), 1 - truth.mean()):.0%}."
     )

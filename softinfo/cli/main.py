@@ -11,7 +11,7 @@ from typing import Annotated, Any
 
 import typer
 
-from connectors.errors import InputError
+from connectors.errors import DataWarning, InputError
 from softinfo.cli import fetch, index, score
 from softinfo.cli.options import say
 
@@ -57,6 +57,7 @@ def _show_warning(message: Warning | str, *details: Any, **named: Any) -> None:
 def main(arguments: Sequence[str] | None = None) -> None:
     atexit.register(gc.freeze)  # spares a last walk over the lexicon, which takes seconds
     with warnings.catch_warnings():
+        warnings.simplefilter("default", DataWarning)
         warnings.showwarning = _show_warning
         try:
             build_app()(args=arguments, prog_name="softinfo")

@@ -56,8 +56,8 @@ def build_index(scores: Any, epu: Any = None, **options: Any) -> SoftIndex:
     for asset, share in index.coverage()["days_with_news"].items():
         if recipe.weights[1] and 0 < share < THIN_SHARE:
             warn(
-                f"News for '{asset}' is thin: {share:.0%} of days have any, so D is mostly EPU there. Add news or "
-                "names, or try --empty-days last."
+                f"News for '{asset}' is thin: {share:.0%} of days have any, so D is mostly EPU there. Add "
+                "news or names, or try --empty-days last."
             )
     return index
 
@@ -120,8 +120,8 @@ def _days(daily: pd.DataFrame, known: dict[str, Any], period: IndexDays, calenda
     days = sessions(calendar, start, end)
     if days.empty:
         raise InputError(
-            f"There is no trading day from {pd.Timestamp(start):%Y-%m-%d} to {pd.Timestamp(end):%Y-%m-%d}. Check "
-            "--start and --end against the dates of the news."
+            f"There is no trading day from {pd.Timestamp(start):%Y-%m-%d} to {pd.Timestamp(end):%Y-%m-%d}. "
+            "Check --start and --end against the dates of the news."
         )
     return days
 
@@ -144,6 +144,7 @@ def _epu_on(series: pd.Series | None, days: pd.DatetimeIndex, is_used: bool) -> 
         )
     if is_used and len(carried):
         warn(
-            f"EPU lacks {len(carried):,} trading day(s), the first on {carried[0]:%Y-%m-%d}. The last value is carried forward."
+            f"EPU lacks {len(carried):,} trading day(s), the first on {carried[0]:%Y-%m-%d}. The last value "
+            "is carried forward."
         )
     return values.to_numpy()

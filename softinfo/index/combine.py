@@ -16,9 +16,9 @@ def combine(rows: pd.DataFrame, recipe: Recipe, start: pd.Timestamp, end: pd.Tim
         is_training = own["date"].between(start, end)
         if is_training.sum() < FEWEST_DAYS:
             raise InputError(
-                f"The index has {is_training.sum()} day(s) for '{asset}' from {start:%Y-%m-%d} to {end:%Y-%m-%d}, too "
-                f"few to train on. It runs from {own['date'].min():%Y-%m-%d} to {own['date'].max():%Y-%m-%d}: change "
-                "--train-end or the period."
+                f"The index has {is_training.sum()} day(s) for '{asset}' from {start:%Y-%m-%d} to "
+                f"{end:%Y-%m-%d}, too few to train on. It runs from {own['date'].min():%Y-%m-%d} to "
+                f"{own['date'].max():%Y-%m-%d}: change --train-end or the period."
             )
         epu_z, news_z = _epu_z(own["epu"], is_training, recipe), _news_z(own, is_training, recipe, str(asset))
         part = pd.DataFrame({"epu_z": epu_z, "news_z": news_z})
@@ -48,8 +48,8 @@ def _news_z(own: pd.DataFrame, is_training: pd.Series, recipe: Recipe, asset: st
     if not _varies(training):
         if recipe.weights[1]:
             warn(
-                f"'{asset}' has {len(training)} scored training day(s), too few or too alike to normalise, so its "
-                "news_z is 0 throughout. Add news, or more names for it."
+                f"'{asset}' has {len(training)} scored training day(s), too few or too alike to normalise, "
+                "so its news_z is 0 throughout. Add news, or more names for it."
             )
         return pd.Series(0.0, news.index)
     if recipe.by_count:

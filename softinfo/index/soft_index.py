@@ -88,7 +88,8 @@ class SoftIndex:
     def summary(self) -> str:
         days = self.d.index
         lines = [
-            f"Index D for {', '.join(self.d.columns)}: {len(days):,} days, {days[0]:%Y-%m-%d} to {days[-1]:%Y-%m-%d}"
+            f"Index D for {', '.join(self.d.columns)}: {len(days):,} days, {days[0]:%Y-%m-%d} to "
+            f"{days[-1]:%Y-%m-%d}"
         ]
         if self.recipe is None:
             return f"{lines[0]}\nYour own signal, used as given."
@@ -157,8 +158,8 @@ def load_index(source: Any, **options: Any) -> SoftIndex:
     expected = table["epu_weight"] * table["epu_z"] + table["news_weight"] * table["news_z"]
     if ((table["d"] - expected).abs() > 0.02).any():
         warn(
-            f"{name}: d is not the weighted sum of epu_z and news_z. Fits rebuild d from the raw columns; to use "
-            "your own d, keep only the columns date, asset, d."
+            f"{name}: d is not the weighted sum of epu_z and news_z. Fits rebuild d from the raw columns; "
+            "to use your own d, keep only the columns date, asset, d."
         )
     return SoftIndex(table, recipe)
 
@@ -166,7 +167,8 @@ def load_index(source: Any, **options: Any) -> SoftIndex:
 def _one_row_each(table: pd.DataFrame, name: str) -> pd.DataFrame:
     if (table["asset"] == "").any():
         raise InputError(
-            f"{name}: the row of {table['date'][table['asset'] == ''].iloc[0]:%Y-%m-%d} has no asset. Name it."
+            f"{name}: the row of {table['date'][table['asset'] == ''].iloc[0]:%Y-%m-%d} has no asset. Name "
+            "it."
         )
     spelled = table.groupby(table["asset"].str.lower())["asset"].transform("first")
     table = table.assign(date=table["date"].dt.as_unit("ns"), asset=spelled).drop_duplicates()

@@ -93,7 +93,14 @@ def scoring_like(index: SoftIndex, news: Any, assets: Any, options: dict[str, An
     return start_scoring(news, assets, options | {name: value for name, value in recorded.items() if value})
 
 
-def moving_words(sentences: pd.DataFrame, scoring: Scoring) -> pd.Series:
+def moving_words(index: Any, news: Any, assets: Any = None, **options: Any) -> pd.Series:
+    """What each concept added to the index's daily scores, over all its days. The arguments are `trace_day`'s."""
+    index = load_index(index)
+    scoring = scoring_like(index, news, assets, options)
+    return word_totals(sentences_behind(index, scoring), scoring)
+
+
+def word_totals(sentences: pd.DataFrame, scoring: Scoring) -> pd.Series:
     """What each concept added to the daily scores, summed over the rows of `sentences_behind`."""
     scorer = scorer_for(scoring.plan.packed())
     totals: dict[str, float] = collections.defaultdict(float)
@@ -105,7 +112,7 @@ def moving_words(sentences: pd.DataFrame, scoring: Scoring) -> pd.Series:
             or scorer.method.explain(row.sentence, ())[ALL]
         )
         for term in found.terms:
-            totals[term.concept] += (
+            totals[f"{term.joined}: {term.concept}" if term.joined else term.concept] += (
                 found.sign * term.polarity * term.weight / found.words * row.part / row.score
             )
     return pd.Series(totals, dtype=float).sort_values()
@@ -129,6 +136,7 @@ def sentences_behind(
     totals = found.groupby(["date", "asset"])["part"].agg(math.fsum).reindex(rows.index)
     if ((totals.fillna(0) - rows["news"].fillna(0)).abs() > 1e-6).any():
         warn(
-            "These sentences do not add up to the index's scores. Give the news, assets and lexicon that built it."
+            "These sentences do not add up to the index's scores. Give the news, assets and lexicon that "
+            "built it."
         )
     return found.sort_values("part", key=lambda part: -part.abs(), kind="stable", ignore_index=True)

@@ -81,15 +81,16 @@ def _tables(given: Any) -> list[tuple[str, Mapping[str, Any]]]:
     if "," in name or not name:
         return _tables([part for part in name.split(",") if part.strip()])
     raise InputError(
-        f"--assets: '{name}' is neither a file nor a built-in list. {suggest(name, built_in)} Your own assets go "
-        "in a TOML file."
+        f"--assets: '{name}' is neither a file nor a built-in list. {suggest(name, built_in)} Your own "
+        "assets go in a TOML file."
     )
 
 
 def _entities(asset: str, table: Any, place: str) -> list[Entity]:
     if not isinstance(table, Mapping):
         raise InputError(
-            f"{place}: '{asset}' is not a table. Start each asset with a line such as [norvex], then names = [\"Norvex\"]."
+            f"{place}: '{asset}' is not a table. Start each asset with a line such as [norvex], then names "
+            '= ["Norvex"].'
         )
     own = {str(key).lower(): value for key, value in table.items()}
     members = own.pop("members", {})

@@ -54,8 +54,8 @@ class Tally:
             f"{count:,} {name}" for name, count in left_out.items() if count or name == "dropped"
         )
         return [
-            f"Read {report.kept + dropped + report.filtered:,} articles from {report.files:,} file(s): {counts}, "
-            f"{self.matched:,} matched.",
+            f"Read {report.kept + dropped + report.filtered:,} articles from {report.files:,} file(s): "
+            f"{counts}, {self.matched:,} matched.",
             *(f"Columns: {columns}" for columns, _ in report.columns.most_common(3)),
         ]
 

@@ -14,28 +14,10 @@ _EXCHANGE_BY_NAME = re.compile(
     r"(?:\$|\b(?:nyse\w*|nasdaq\w*|amex|otc\w*|tsxv?|lse|asx|nse|bse) ?: ?)$", re.IGNORECASE
 )
 _LISTING = re.compile(r"\.[A-Z]{1,2}\b(?!\.)|:[A-Z]{2}\b| US Equity")
-_DETERMINERS = frozenset(
-    ["the", "a", "an", "this", "that", "his", "her", "their", "my", "your", "our", "its", "every", "no"]
-)
-_BEFORE_VENUE = frozenset(["on", "via", "her", "his", "my", "a", "an"])
+_DETERMINERS = frozenset("the a an this that his her their my your our its every no".split())
+_BEFORE_VENUE = frozenset("on via her his my a an".split())
 _WEDDING = re.compile(r"\b[Tt]he (?:bride|groom|couple(?! of))\b|^They met\b")
-_SINGULAR_VERBS = frozenset(
-    [
-        "is",
-        "was",
-        "has",
-        "does",
-        "will",
-        "won't",
-        "isn't",
-        "doesn't",
-        "hasn't",
-        "wasn't",
-        "can't",
-        "cannot",
-        "to",
-    ]
-)
+_SINGULAR_VERBS = frozenset("is was has does will won't isn't doesn't hasn't wasn't can't cannot to".split())
 
 
 @functools.cache

@@ -8,27 +8,9 @@ from softinfo.text.taggers import HEAVY, HEAVY_WEIGHT, Tagger, heaviest
 from softinfo.text.types import ALL, Explanation, Mention, SentenceScore, Term
 from softinfo.text.words import PerWord, chunks_of, key_of, split_chunk
 
-NEGATIONS = frozenset(
-    ["not", "no", "never", "cannot", "neither", "nor", "none", "nobody", "nothing", "nowhere", "without"]
-)
+NEGATIONS = frozenset("not no never cannot neither nor none nobody nothing nowhere without".split())
 _WITHOUT_APOSTROPHE = frozenset(
-    [
-        "isnt",
-        "arent",
-        "wasnt",
-        "werent",
-        "dont",
-        "doesnt",
-        "didnt",
-        "hasnt",
-        "havent",
-        "hadnt",
-        "cant",
-        "couldnt",
-        "shouldnt",
-        "wouldnt",
-        "aint",
-    ]
+    "isnt arent wasnt werent dont doesnt didnt hasnt havent hadnt cant couldnt shouldnt wouldnt aint".split()
 )
 
 # Two tokens that match nothing, told from each other by identity.

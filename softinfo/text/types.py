@@ -31,6 +31,7 @@ class Term(NamedTuple):
     tag: str
     weight: float
     note: str = ""  # the rule that set the polarity, where there is one
+    joined: str = ""  # what moved, where the concept is a move
 
 
 class Explanation(NamedTuple):

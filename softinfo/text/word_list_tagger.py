@@ -22,8 +22,8 @@ _BY_ENDING = (
     ("s", "NNS"),
 )
 _ADJECTIVE_ENDINGS = ("able", "ible", "ful", "less", "ive", "ish", "ical")
-_SUBJECTS = frozenset(["i", "we", "you", "they", "he", "she", "who"])
-_BEFORE_VERBS = frozenset(["do", "does", "did", "please", "let", "never", "also"])
+_SUBJECTS = frozenset("i we you they he she who".split())
+_BEFORE_VERBS = frozenset("do does did please let never also".split())
 _CLOSED = {"not": "PART", "please": "INTJ", "yes": "INTJ", "i": "PRON", "cannot": "AUX", "out": "ADP"}
 _CLOSED |= dict.fromkeys(("up", "off"), "ADP") | dict.fromkeys(("am", "is", "are", "was", "were"), "AUX")
 
@@ -109,6 +109,10 @@ class WordListTagger:
                     place < last and entries[place + 1][_OPENS_OBJECT] and words[place][-1].isalpha()
                 ):
                     tag = "VERB"
+                elif either == "ing" and place and tags[-1] == "NOUN" and not expected:
+                    tag = "NOUN"  # "a profit warning"
+                if tag == "VERB" and expects == "plural verb":
+                    expects = "noun"
             tags.append(tag)
             expected = expects
         return tags

@@ -18,12 +18,12 @@ _QUESTION = 0.5
 class Hit:
     """A concept in a sentence. `value` starts as its polarity alone, and joining changes it."""
 
-    __slots__ = ("concept", "end", "is_joined", "note", "role", "size", "start", "value")
+    __slots__ = ("concept", "end", "joined", "note", "role", "size", "start", "value")
 
     def __init__(self, start: int, end: int, concept: str, entry: Entry) -> None:
         self.start, self.end, self.concept = start, end, concept
         self.role, self.size, self.value = entry
-        self.is_joined = False
+        self.joined = ""  # the thing that this move is of
         self.note = ""
 
 

@@ -22,45 +22,9 @@ _SCALES = {
 }
 _PERCENT = frozenset(("%", "percent", "pct", "per", "pc"))
 _TIMES = frozenset(
-    [
-        "january",
-        "february",
-        "march",
-        "april",
-        "may",
-        "june",
-        "july",
-        "august",
-        "september",
-        "october",
-        "november",
-        "december",
-        "jan",
-        "feb",
-        "mar",
-        "apr",
-        "jun",
-        "jul",
-        "aug",
-        "sep",
-        "sept",
-        "oct",
-        "nov",
-        "dec",
-        "day",
-        "days",
-        "week",
-        "weeks",
-        "month",
-        "months",
-        "year",
-        "years",
-        "quarter",
-        "am",
-        "pm",
-        "a.m",
-        "p.m",
-    ]
+    "january february march april may june july august september october november december jan feb mar "
+    "apr jun jul aug sep sept oct nov dec day days week weeks month months year years quarter am pm a.m "
+    "p.m".split()
 )
 _STRENGTH = 0.8
 _REACH_AHEAD, _REACH_BACK = 8, 25

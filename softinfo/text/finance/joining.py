@@ -7,99 +7,18 @@ from softinfo.text.finance.entries import MOVES
 _REACH_AHEAD, _REACH_BACK = 4, 14  # words between a move and its thing
 _MOST_HITS = 8  # looked through on either side
 _PREPOSITIONS = frozenset(
-    [
-        "of",
-        "in",
-        "on",
-        "for",
-        "from",
-        "at",
-        "to",
-        "by",
-        "with",
-        "over",
-        "into",
-        "against",
-        "about",
-        "than",
-        "that",
-        "which",
-        "before",
-        "under",
-    ]
+    "of in on for from at to by with over into against about than that which before under".split()
 )
 _LINKING_VERBS = frozenset(
-    [
-        "be",
-        "have",
-        "total",
-        "amount",
-        "stand",
-        "come",
-        "reach",
-        "expect",
-        "see",
-        "continue",
-        "forecast",
-        "estimate",
-        "say",
-        "report",
-        "set",
-        "seem",
-        "appear",
-        "keep",
-        "remain",
-        "start",
-        "begin",
-        "go",
-        "do",
-        "relate",
-        "operate",
-        "adjust",
-        "tend",
-        "project",
-        "predict",
-        "edge",
-        "inch",
-        "tick",
-        "move",
-        "creep",
-        "close",
-        "end",
-        "open",
-        "trade",
-        "head",
-        "turn",
-        "stay",
-        "run",
-        "hit",
-        "touch",
-        "revise",
-        "look",
-        "get",
-    ]
+    "be have total amount stand come reach expect see continue forecast estimate say report set seem "
+    "appear keep remain start begin go do relate operate adjust tend project predict edge inch tick "
+    "move creep close end open trade head turn stay run hit touch revise look get".split()
 )
-_ADVERBS = frozenset(["up", "down", "higher", "lower", "high", "low", "above", "below"])
-_BEFORE_RATING = frozenset(["to", "at", "with", "a", "as", "rated"])
-_RATING_VERBS = frozenset(
-    ["raise", "lift", "initiate", "start", "resume", "maintain", "reiterate", "keep", "rate"]
-)
+_ADVERBS = frozenset("up down higher lower high low above below".split())
+_BEFORE_RATING = frozenset("to at with a as rated".split())
+_RATING_VERBS = frozenset("raise lift initiate start resume maintain reiterate keep rate".split())
 _EXTREMES = frozenset(
-    [
-        "high",
-        "highs",
-        "low",
-        "lows",
-        "record",
-        "peak",
-        "highest",
-        "lowest",
-        "milestone",
-        "target",
-        "mark",
-        "level",
-        "circuit",
-    ]
+    "high highs low lows record peak highest lowest milestone target mark level circuit".split()
 )
 
 
@@ -139,7 +58,7 @@ def _says_nothing(sentence: Sentence, clause: Clause, place: int) -> bool:
             h.start == hit.end and h.role == "thing" and h.value < -0.3
             for h in clause.hits[place : place + 2]
         )
-        return is_bad_next and hit.value > 0 and not hit.is_joined and sentence.tags[hit.start] == "NOUN"
+        return is_bad_next and hit.value > 0 and not hit.joined and sentence.tags[hit.start] == "NOUN"
     if place and clause.hits[0].role == "aimed" and hit.start and keys[hit.start - 1] == "to":
         return True  # "downgraded to buy"
     return hit.role == "call" and not _is_a_call(sentence, clause, hit)
@@ -167,8 +86,8 @@ def _join(sentence: Sentence, move: Hit, things: list[Hit] | None) -> None:
     is_bad = last.value < 0 if last.role in MOVES else any(thing.size < 0 for thing in things)
     if move.role == "take" and not move.value and not any(thing.value for thing in things):
         return  # "gets", "big" and "ends" act only on what is good or bad already
-    move.value, move.is_joined = -move.size if is_bad else move.size, True
-    what = " ".join(sentence.keys[things[0].start : last.end])
+    move.value = -move.size if is_bad else move.size
+    what = move.joined = " ".join(sentence.keys[things[0].start : last.end])
     move.note = f"{'more' if move.size > 0 else 'less'} of '{what}', which is {'bad' if is_bad else 'good'}"
     for thing in things:
         thing.value = 0.0
@@ -217,7 +136,7 @@ def _thing_ahead(sentence: Sentence, hits: list[Hit], place: int, is_noun: bool)
             break
         elif _is_movable(sentence, hit) and (hit.role == "thing" or hit.start - start < 3):
             things.append(hit)
-        elif hit.role in MOVES and hit.is_joined and hits[place].role == "take":
+        elif hit.role in MOVES and hit.joined and hits[place].role == "take":
             is_attribute = hit.value and any(later.role == "thing" for later in hits[place + 2 : place + 4])
             return [hit] if is_attribute else None  # "avoids higher costs"
     return things

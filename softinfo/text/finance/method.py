@@ -23,7 +23,7 @@ _SIGNS = {
     "(negation)": Entry("negation", 1.0, 0.0),
 }
 _RUNNING_TEXT = 0.6  # the least share of words in lower case
-_SPANS = frozenset(["day", "week", "month", "year", "decade", "time", "record"])
+_SPANS = frozenset("day week month year decade time record".split())
 Credit = dict[str, list[tuple[Hit, float]]]
 
 
@@ -66,6 +66,7 @@ class FinanceMethod:
                     (
                         hit.note + (f"; x {factor:.2g} for its clause and party" if factor != 1 else "")
                     ).removeprefix("; "),
+                    hit.joined,
                 )
                 for hit, factor in hits
             ]

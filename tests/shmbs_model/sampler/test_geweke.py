@@ -12,7 +12,7 @@ from scipy import stats
 
 from shmbs_model.hysteresis import Quantiles, Switch
 from shmbs_model.regimes import TypeIII
-from shmbs_model.sampler import noise, series, together
+from shmbs_model.sampler import coordinates, noise, together
 from shmbs_model.sampler.problem import Problem, StatePrior
 from shmbs_model.sampler.structure import Components
 from shmbs_model.sampler.sweep import Sweep, dispersed_start
@@ -153,10 +153,12 @@ def test_the_sweep_keeps_the_joint_distribution(monkeypatch, heavy_tails):
     assert max(scores.values()) < LIMIT, {name: z for name, z in scores.items() if z >= LIMIT}
 
 
-def test_it_fails_when_the_threshold_prior_is_taken_as_flat(monkeypatch):
+def test_it_fails_when_the_threshold_prior_is_upside_down(monkeypatch):
     right = LevelPrior.log_density
     monkeypatch.setattr(
-        LevelPrior, "log_density", lambda self, pair: 0.0 if right(self, pair) > -np.inf else -np.inf
+        LevelPrior,
+        "log_density",
+        lambda self, pair: -right(self, pair) if right(self, pair) > -np.inf else -np.inf,
     )
     assert z_scores(monkeypatch, False)["lower 0 mean"] > LIMIT
 
@@ -168,9 +170,11 @@ def test_it_fails_when_the_covariance_gets_two_days_too_many(monkeypatch):
 
 
 def test_it_fails_when_a_jacobian_is_counted_twice(monkeypatch):
-    right = series._log_prior
-    monkeypatch.setattr(series, "_log_prior", lambda point, *rest: right(point, *rest) + point[0])
-    assert z_scores(monkeypatch, False, 1500)["level_var mean"] > LIMIT
+    right = coordinates.log_prior
+    monkeypatch.setattr(
+        coordinates, "log_prior", lambda point, *rest: np.add(right(point, *rest), (point[0], 0))
+    )
+    assert z_scores(monkeypatch, False)["level_var mean"] > LIMIT
 
 
 def test_it_fails_when_the_slab_is_off_by_a_factor(monkeypatch):

@@ -1,0 +1,115 @@
+import numpy as np
+import pytest
+
+import softinfo
+
+ASSETS = {"norvex": {"names": ["Norvex"]}, "talbo": {"names": ["Talbo"]}, "bestbuy": {"names": ["Best Buy"]}}
+
+GOOD = """
+Norvex surges
+Norvex beats estimates
+Norvex costs fell
+Norvex's loss narrowed
+Norvex had no losses.
+Cost of sales fell sharply
+Recession fears ease
+Norvex posts a 20% drop in costs
+Norvex snaps five-day losing streak
+Norvex posts smaller-than-expected loss
+Profit fell less than expected
+Unemployment falls to record low
+Norvex hits a 52-week high
+Norvex wins an order for six cranes
+Norvex rises despite weak demand
+Sales fell, but profit jumped
+The loss was 5 million, down from 7 million.
+Operating loss was EUR 1.2 mn compared to a loss of EUR 3.4 mn in 2009 .
+Pretax profit came to EUR 0.4 mn versus a loss of EUR 0.8 mn .
+Return on investment was 16.6 % compared to 15.8 % in 2004 .
+Revenue was $1.1 billion, against $900 million a year earlier.
+Norvex price target raised to $50 from $40
+Analysts have never been this bullish
+Norvex +4.5% after the bell
+""".strip().splitlines()
+BAD = """
+Stocks fall
+Norvex shares plunged
+Norvex misses estimates
+Norvex profit fell
+Norvex's debt rose
+Merger or not, weak demand persists at Norvex.
+Norvex isn't profitable
+Norvex cuts full-year profit forecast
+Norvex no longer expects profit to grow
+Norvex pares gains
+Sales growth slowed to 2% from 5%
+Rising raw material costs weighed on margins.
+Debt fears send Norvex down
+Norvex downgraded to buy from strong buy
+Norvex EPS $0.40 vs $0.55 consensus
+Earnings per share were EUR0 .03 , compared with EUR0 .12 in 2008 .
+The company reported a net loss of EUR 0.3 mn , against a net profit of EUR 2.1 mn .
+The company will cut 120 jobs.
+Norvex looks unattractive
+""".strip().splitlines()
+NEUTRAL = """
+Norvex will hold its annual meeting on Tuesday.
+The board meets from 5 to 7 pm.
+Norvex sets up a desk in the fall of 2020.
+The office is next to the Great Recovery Hall in the old town.
+""".strip().splitlines()
+
+
+def signs(text, assets=None, **options):
+    found = softinfo.explain(text, assets, method="finance", **options).scores
+    return {asset: int(np.sign(score)) for asset, score in found.items()}
+
+
+@pytest.mark.parametrize(
+    ("text", "sign"), [(text, sign) for sign, group in ((1, GOOD), (-1, BAD), (0, NEUTRAL)) for text in group]
+)
+def test_the_sign(text, sign):
+    assert signs(text) == {"all": sign}
+    if "Norvex" in text:
+        assert signs(text, ASSETS) == {"norvex": sign}
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("Norvex gains while Talbo tumbles", {"norvex": 1, "talbo": -1}),
+        ("Norvex gains while Quillix tumbles", {"norvex": 1}),
+        ("Norvex meets today while Talbo tumbles", {"norvex": 0, "talbo": -1}),
+        ("Norvex and Talbo gain; Best Buy slips", {"norvex": 1, "talbo": 1, "bestbuy": -1}),
+        ("Stocks rally, led by Norvex", {"norvex": 1}),
+        ("Talbo downgrades Norvex", {"talbo": 0, "norvex": -1}),
+        ("Norvex sued by Talbo", {"norvex": -1, "talbo": 0}),
+        ("Norvex outperforms Talbo", {"norvex": 1, "talbo": -1}),
+        ("Best Buy opens on Monday", {"bestbuy": 0}),
+    ],
+)
+def test_each_company_gets_its_own_clause(text, expected):
+    assert signs(text, ASSETS) == expected
+
+
+def test_the_arithmetic_is_the_five_steps():
+    """The lexicon gives "fall" a move of -0.8, and more costs are bad. It is a verb, in three words."""
+    assert softinfo.explain("Norvex costs fell", method="finance").scores == {
+        "all": pytest.approx(0.8 * 1.5 / 3)
+    }
+
+
+def test_an_overlay_wins_and_its_nouns_can_move(tmp_path):
+    (tmp_path / "own.csv").write_text("concept,polarity\nsurge,-1\nmildew,-0.5\n")
+    overlay = {"overlay": [tmp_path / "own.csv"]}
+    assert [signs(text, **overlay)["all"] for text in ("Norvex surges", "Mildew", "Mildew declines")] == [
+        -1,
+        -1,
+        1,
+    ]
+
+
+def test_a_lexicon_replaces_ours_and_keeps_the_grammar():
+    assert [
+        signs(text, lexicon={"good": 1})["all"] for text in ("It surges", "It is not good", "Or not, good")
+    ] == [0, -1, 1]

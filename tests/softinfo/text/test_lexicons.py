@@ -1,0 +1,85 @@
+import openpyxl
+import pandas as pd
+import pytest
+
+import softinfo
+from softinfo import DataWarning, InputError
+from softinfo.text import lexicons
+from softinfo.text.lexicons import read_lexicon
+
+EXPECTED = {"zesty": 0.5, "dull_day": -0.25}
+LAYOUTS = {
+    "plain.csv": "concept,polarity\nzesty,0.5\nDull Day,-0.25\n",
+    "european.csv": "\ufeffConcept;Polarity\r\nzesty;0,5\r\ndull day;-0,25\r\n",
+    "six.py": "senticnet = {}\n"
+    "senticnet['zesty'] = ['0', '0', '0', '0', '#a', '#b', 'negative', '0.5', 'a', 'b', 'c', 'd', 'e']\n"
+    "senticnet['dull_day'] = ['0', '0', '0', '0', '#a', '#b', 'negative', '-0.25', 'a', 'b', 'c', 'd', 'e']\n",
+    "newer.py": "raise SystemExit\n"
+    "senticnet['zesty'] = [0, 0.1, 0, 0, '#a', None, 'positive', 0.5, 'a', 'b', 'c', 'd', 'e']\n"
+    'senticnet["dull_day"] = [0, 0, 0, 0, "#a", None, "negative", -0.25, "a", "b", "c", "d", "e"]\n',
+    "translated.py": "senticnet['zesty'] = ['0', '0', '0', '0', '#a', '#b', '0.5', 'a', 'b', 'c', 'd', 'e']\n"
+    "senticnet['dull_day'] = ['0', '0', '0', '0', '#a', '#b', '-0.25', 'a', 'b', 'c', 'd', 'e']\n",
+    "five.txt": "CONCEPT\t\tPOLARITY\tINTENSITY\nzesty\t\t\tpositive\t0.5\ndull_day\tnegative\t\t-0.25\n",
+}
+
+
+@pytest.mark.parametrize("name", LAYOUTS)
+def test_each_layout(tmp_path, name):
+    (tmp_path / name).write_text(LAYOUTS[name], encoding="utf-8")
+    assert read_lexicon(tmp_path / name) == EXPECTED
+
+
+def test_senticnets_workbook(tmp_path):
+    columns = {
+        "CONCEPT": list(EXPECTED),
+        "POLARITY VALUE": ["positive", "negative"],
+        "POLARITY INTENSITY": list(EXPECTED.values()),
+    }
+    pd.DataFrame(columns).to_excel(tmp_path / "s.xlsx", index=False)
+    assert read_lexicon(tmp_path / "s.xlsx") == EXPECTED
+
+
+def test_loughran_and_mcdonalds_layouts(tmp_path):
+    (tmp_path / "master.csv").write_text(
+        "Word,Seq_num,Negative,Positive\nZESTY,1,0,2009\nDULL,2,2011,0\nGONE,3,-2020,0\nTABLE,4,0,0\n"
+    )
+    book = openpyxl.Workbook()
+    for sheet, word in (("Negative", "DULL"), ("Positive", "ZESTY"), ("Uncertainty", "MAYBE")):
+        book.create_sheet(sheet).append([word, 2009])
+    book.save(tmp_path / "lists.xlsx")
+    (tmp_path / "LM_Negative.csv").write_text("DULL\nDRAB\n")
+    assert (
+        read_lexicon(tmp_path / "master.csv")
+        == read_lexicon(tmp_path / "lists.xlsx")
+        == {"zesty": 1, "dull": -1}
+    )
+    assert read_lexicon(tmp_path / "LM_Negative.csv") == {"dull": -1, "drab": -1}
+
+
+def test_words_that_look_missing_are_words(tmp_path):
+    (tmp_path / "a.csv").write_text("concept,polarity\nnull,-1\nnan,1\n")
+    assert read_lexicon(tmp_path / "a.csv") == {"null": -1, "nan": 1}
+
+
+def test_an_overlay_keeps_the_rest(tmp_path):
+    (tmp_path / "a.csv").write_text("concept,polarity\nfall,-1\n")
+    assert softinfo.explain("Stocks fall", overlay=tmp_path / "a.csv").scores == {
+        "all": pytest.approx((0.9 - 1.5) / 2)
+    }
+
+
+def test_bad_rows_are_reported_and_a_bad_file_refused(tmp_path):
+    (tmp_path / "a.csv").write_text("concept,polarity\ngood,1\nodd,much\n")
+    with pytest.warns(DataWarning, match="row 3"):
+        assert read_lexicon(tmp_path / "a.csv") == {"good": 1}
+    (tmp_path / "a.csv").write_text("concept,colour\ngood,red\n")
+    with pytest.raises(InputError, match=r"a\.csv has no column of polarities"):
+        read_lexicon(tmp_path / "a.csv")
+
+
+def test_a_damaged_cache_of_senticnet_is_rebuilt(tmp_path, monkeypatch):
+    monkeypatch.setenv("SOFTINFO_CACHE", str(tmp_path))
+    lexicons.senticnet.__wrapped__()
+    (cached,) = tmp_path.rglob("*.json")
+    cached.write_text('{"fall": 0')
+    assert lexicons.senticnet.__wrapped__()["surge"] == pytest.approx(-0.82, abs=0.005)
