@@ -1,4 +1,7 @@
-"""The paper's study on the real data: 16 windows and its six models, beside the paper's own figures."""
+"""The paper's study on the real data: 16 windows and its six models, beside the paper's own figures.
+
+With --output, windows are kept, so the second scoring method reuses those of the models that do not read D.
+"""
 
 import itertools
 from pathlib import Path
@@ -42,7 +45,7 @@ def main():
     ]
     show("The paper's figures, as DJIA / NASDAQ / SOX", rows)
     for method, errors in itertools.product(options.methods.split(","), options.errors.split(",")):
-        folder = Path(options.output, f"{method}-{errors}") if options.output else None
+        folder = Path(options.output, errors) if options.output else None
 
         def study(method=method, errors=errors, folder=folder):
             scores = score_news(options.data / "nyt", "djia,nasdaq,sox", method=method)

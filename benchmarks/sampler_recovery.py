@@ -82,14 +82,17 @@ def overview(regime, rho_is_given, table, facts):
 def main():
     replications = arguments(__doc__, replications=100).replications
     runs = [("I", True), ("I", False), ("II", True), ("III", True), ("IV", True)]
-    results = {run: study(*run, replications) for run in runs}
+    results = {run: study(*run, replications if run[0] == "I" else replications // 2) for run in runs}
     given, free = results["I", True][0], results["I", False][0]
     table = pd.DataFrame({"truth": given["truth"], "paper": pd.Series(PAPER)}).assign(
         **{"mean, rho given": given["mean"], "coverage": given["covered"]},
         **{"mean, rho free": free["mean"], "coverage, rho free": free["covered"]},
     )
     show(f"Type I, {replications} replications, 90% intervals", table.rename_axis("parameter").reset_index())
-    show("All types", [overview(*run, *result) for run, result in results.items()])
+    show(
+        "All types; II to IV have half the replications",
+        [overview(*run, *result) for run, result in results.items()],
+    )
 
 
 if __name__ == "__main__":

@@ -8,11 +8,11 @@ from shmbs_model import run_backtest, simulate
 
 def main():
     rows = []
-    for seed in range(arguments(__doc__, replications=5).replications):
+    for seed in range(arguments(__doc__, replications=3).replications):
         drawn = simulate("IV", design="returns", days=1008, seed=seed)
         shuffled = drawn.soft.iloc[np.random.default_rng(seed).permutation(1008)].set_axis(drawn.soft.index)
         for label, soft in (("true", drawn.soft), ("shuffled", shuffled)):
-            result = run_backtest(drawn.returns, soft, models="IV", errors="garch", seed=seed)
+            result = run_backtest(drawn.returns, soft, models="IV", errors="garch", step=126, seed=seed)
             r2 = result.table.groupby("model")["r2"]
             rows.append(
                 {

@@ -43,7 +43,8 @@ class ArmaGarch:
             terms, garch = self.fit(train.to_numpy(), asset)
             whole = pd.concat([train, test])
             shocks = innovations(whole.to_numpy(), terms, train.mean())
-            mean = (whole - shocks + garch.mean * garch.scale).to_frame()
+            carried = terms[0] * (whole - train.mean()) + terms[1:].sum() * shocks
+            mean = (carried.shift(fill_value=0.0) + train.mean() + garch.mean * garch.scale).to_frame()
             sd = garch.filter(shocks)[1][len(train) : -1, None]
             forecasts.append(Predictive.of(mean.iloc[len(train) :], sd, garch.df, garch.skew))
             fitted[asset] = mean[asset].iloc[: len(train)]

@@ -15,7 +15,9 @@ _EXCHANGE_BY_NAME = re.compile(
 )
 _LISTING = re.compile(r"\.[A-Z]{1,2}\b(?!\.)|:[A-Z]{2}\b| US Equity")
 _DETERMINERS = frozenset("the a an this that his her their my your our its every no".split())
-_BEFORE_VENUE = frozenset("on via her his my a an".split())
+_BEFORE_VENUE = frozenset("on via her his my a an like".split())
+_OPEN_QUOTE = re.compile(r"[“‘](?:[\w’]+ ){0,3}$")
+_CLOSE_QUOTE = re.compile(r"(?: \w+){0,2}[,.]?(?:”|’(?!\w))")
 _WEDDING = re.compile(r"\b[Tt]he (?:bride|groom|couple(?! of))\b|^They met\b")
 _SINGULAR_VERBS = frozenset("is was has does will won't isn't doesn't hasn't wasn't can't cannot to".split())
 
@@ -122,6 +124,8 @@ def means_name(place: Place, has_support: bool) -> bool:
         return is_all_lower and (_is_company_subject(place) or place.next_is("suffixes"))
     if place.next_is("suffixes"):
         return True
+    if _OPEN_QUOTE.search(place.before) and _CLOSE_QUOTE.match(place.after) and not place.has("business"):
+        return False  # the title of a book or a film
     other_senses = data_table("relevance.toml")["other_senses"].get(key, "").split()
     if not place.words.isdisjoint(other_senses) and not place.has("business"):
         return False
@@ -134,7 +138,8 @@ def means_name(place: Place, has_support: bool) -> bool:
         return False
     if has_support or _is_company_subject(place):
         return True
-    is_after_article = place.previous.lower() in _DETERMINERS or place.previous.endswith("'s")
+    is_described = penn_tags().get(place.previous.lower()) in ("JJ", "JJR") and not place.capitals_tell
+    is_after_article = is_described or place.previous.lower() in _DETERMINERS or place.previous.endswith("'s")
     if place.next_is("company_nouns") and (place.has("business") or key not in word_set("mostly_ordinary")):
         return True
     if key in word_set("mostly_ordinary"):
@@ -148,8 +153,23 @@ def means_name(place: Place, has_support: bool) -> bool:
     return not is_after_article and (place.is_possessive or place.has("business") or _is_not_modifier(place))
 
 
+def is_someone_elses(place: Place) -> bool:
+    """As in "the territory's stock market"."""
+    return place.previous.endswith("'s") and key_of(place.previous) not in (
+        "america",
+        "nation",
+        "today",
+        "year",
+        "week",
+    )
+
+
 def means_market(place: Place) -> bool:
-    return place.has("market") or place.previous.lower() in ("u.s", "us", "american") or _is_subject(place)
+    return (
+        place.has("market")
+        or place.previous.lower() in ("u.s", "us", "american")
+        or (not place.before and _is_subject(place))
+    )
 
 
 def is_only_a_venue(place: Place) -> bool:

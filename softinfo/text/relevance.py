@@ -168,11 +168,11 @@ def _is_meant(sentence: str, hit: _Hit, has_support: bool) -> bool:
     ):
         return False  # the exchange of another company's ticker
     is_platform = text.lower() in word_set("platforms") or text.lower() in word_set("household")
-    if not is_ambiguous and not is_platform and not (kind == "ticker" and "." in text):
+    if not is_ambiguous and not is_platform and kind != "sector" and not (kind == "ticker" and "." in text):
         return True
     place = Place.at(sentence, start, end)
     if kind == "sector":
-        return evidence.means_market(place)
+        return not evidence.is_someone_elses(place) and (not is_ambiguous or evidence.means_market(place))
     if kind == "ticker":
         return evidence.means_ticker(place) or (has_support and len(text) > 1 and not sentence.isupper())
     if is_platform and evidence.is_only_a_venue(place):

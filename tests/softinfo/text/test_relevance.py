@@ -82,6 +82,8 @@ def test_what_a_sentence_is_about(text, expected):
         "Fires Spread in the Amazon",
         "Dow Chemical Settles Suit",
         "Fish stocks fell again.",
+        "The island’s stock market plunged.",
+        "She wrote “Eat the Apple” last year.",
         "She wrote on Facebook that it rained.",
         "The groom is an analyst at Boeing.",
         "Shares of Quillon (NASDAQ: QLN) rose.",
