@@ -14,11 +14,11 @@ def main():
         with LocalCluster(
             n_workers=count, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
         ) as cluster:
-            options = {"models": "mbs-garch,I", "scheduler": cluster.scheduler_address}
+            options = {"models": "I", "scheduler": cluster.scheduler_address}
             run_backtest(returns[:400], draws=20, burn=20, **options)  # the workers load their code
             seconds[count] = timed(lambda: run_backtest(returns, **options))[0]  # noqa: B023
     show(
-        "16 windows of two models",
+        "16 windows of Type I",
         [{"workers": n, "seconds": s, "speed-up": seconds[1] / s} for n, s in seconds.items()],
         2,
     )

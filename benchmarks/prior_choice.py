@@ -6,7 +6,8 @@ from connectors import read_returns
 from shmbs_model import run_backtest
 from shmbs_model.garch import GarchSpec, fit_garch
 
-SHORT_CHAINS = {"draws": 300, "burn": 200, "chains": 1}
+# Each choice changes one thing from here: the defaults, but with the slab weight of mbsts throughout.
+BASE = {"draws": 300, "burn": 200, "chains": 1, "slab_weight": 0.01}
 LOOSE_TREND = {"level_scale": 1.0, "slope_scale": 1.0, "start_scale": 10.0, "slope_mean_scale": 10.0}
 CHOICES = {
     "constant": {
@@ -21,7 +22,7 @@ CHOICES = {
         },
     },
     "garch": {
-        "defaults": {},
+        "base": {},
         "no shrinkage in the GARCH step": {"garch_shrinkage": 0},
         "shrinkage x 4": {"garch_shrinkage": 4},
         "GARCH step": {"volatility": "garch"},
@@ -31,6 +32,7 @@ CHOICES = {
         "covariance prior of 10 days": {"obs_weight": 10},
         "covariance prior of 200 days": {"obs_weight": 200},
         "slab weight 1": {"slab_weight": 1},
+        "slab weight 10, the default": {"slab_weight": 10},
         "slab weight 25": {"slab_weight": 25},
         "trend scales x 5": {
             "level_scale": 0.1,
@@ -65,7 +67,7 @@ def main():
     rows = [row(name, table) for name, table in baselines.groupby("model", sort=False)]
     for errors, choices in CHOICES.items():
         for label, options in choices.items():
-            table = run_backtest(returns, models="I", errors=errors, **SHORT_CHAINS, **options).table
+            table = run_backtest(returns, models="I", errors=errors, **BASE | options).table
             rows.append(row(f"{errors}: {label}", table[table["model"] == "I"]))
     show("Type I, mean of the three indices", rows)
 

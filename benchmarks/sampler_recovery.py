@@ -82,7 +82,7 @@ def overview(regime, rho_is_given, table, facts):
 def main():
     replications = arguments(__doc__, replications=100).replications
     runs = [("I", True), ("I", False), ("II", True), ("III", True), ("IV", True)]
-    results = {run: study(*run, replications if run[0] == "I" else replications // 2) for run in runs}
+    results = {run: study(*run, replications if run[0] == "I" else replications // 4) for run in runs}
     given, free = results["I", True][0], results["I", False][0]
     table = pd.DataFrame({"truth": given["truth"], "paper": pd.Series(PAPER)}).assign(
         **{"mean, rho given": given["mean"], "coverage": given["covered"]},
@@ -90,7 +90,7 @@ def main():
     )
     show(f"Type I, {replications} replications, 90% intervals", table.rename_axis("parameter").reset_index())
     show(
-        "All types; II to IV have half the replications",
+        "All types; II to IV have a quarter of the replications",
         [overview(*run, *result) for run, result in results.items()],
     )
 

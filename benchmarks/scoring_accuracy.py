@@ -24,7 +24,7 @@ def score(method, text):
         return VADER.polarity_scores(text)["compound"]
     if method == "finance + 0.05 x SenticNet":
         return score("finance", text) + 0.05 * score("paper", text)
-    return sum(row.score for row in SCORERS[method].score([(None, "", (clean_text(text),))], False))
+    return sum(row[3] for row in SCORERS[method].score([(None, "", (clean_text(text),))], False))
 
 
 def scored(method, items):
@@ -65,7 +65,7 @@ def by_entity(method, items, band):
         ]
         found = SCORERS[method].method.score(text, mentions) if method in SCORERS and mentions else {}
         right += [
-            classes(found[name].score if name in found else score(method, text), band) == label
+            classes(found[name][0] if name in found else score(method, text), band) == label
             for name, label in labels.items()
         ]
     return np.mean(right)

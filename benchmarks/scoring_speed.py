@@ -25,7 +25,7 @@ def score(source, output, *options):
 
 
 def main():
-    options = arguments(__doc__, repeats=3)
+    options = arguments(__doc__, repeats=2)
     corpus = options.data / "nyt"
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
@@ -75,7 +75,7 @@ def time_vader(folder):
 
 
 if __name__ == "__main__":
-    step = arguments(__doc__, repeats=3, write="", vader="")
+    step = arguments(__doc__, repeats=2, write="", vader="")
     if step.write:
         write_copies(step.data / "nyt", Path(step.write))
     elif step.vader:

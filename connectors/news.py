@@ -29,10 +29,14 @@ _NO_TEXT = frozenset(("", "nan", "NaN", "null", "None", "N/A", "[Removed]"))
 
 
 class Article(NamedTuple):
-    id: str
+    given_id: str
     published: Moment
     headline: str
     texts: tuple[str, ...]  # such as the abstract and the body; none is contained in another
+
+    @property
+    def id(self) -> str:
+        return self.given_id or _made_id(_stamp(self.published), self.headline, self.texts)
 
 
 def read_news(sources: Any, **options: Any) -> "pd.DataFrame":
@@ -130,7 +134,6 @@ def _articles(
         for cell, moment in moments.items()
         if moment and _is_bare_day(moment, from_the_times)
     }
-    stamps = {cell: _stamp(moment) for cell, moment in moments.items() if moment}
     ids = (
         [""] * len(cells)
         if columns.id is None
@@ -140,9 +143,7 @@ def _articles(
     for row, (given, cell, headline, texts) in enumerate(zip(ids, cells, headlines, all_texts, strict=True)):
         published = moments[cell]
         if published and (headline or texts):
-            articles.append(
-                Article(given or _made_id(stamps[cell], headline, texts), published, headline, texts)
-            )
+            articles.append(Article(given, published, headline, texts))
         elif published:
             report.drop(batch.place(row), "no headline or text")
         elif headline or texts:

@@ -38,7 +38,7 @@ _RETURNS = _ANY_SERIES | {
     "start_scale": 0.05,
     "slope_mean_scale": 0.02,
 }
-_RETURNS_WITH_GARCH_ERRORS = _RETURNS | {"obs_weight": 50.0, "obs_scale": 1.0}
+_RETURNS_WITH_GARCH_ERRORS = _RETURNS | {"slab_weight": 10.0, "obs_weight": 50.0, "obs_scale": 1.0}
 
 _RULES: dict[str, tuple[Callable[[Any], bool], str]] = {
     "trend": (lambda value: True, ""),

@@ -37,7 +37,7 @@ def explain(text: str, assets: Any = None, **options: Any) -> TextExplanation:
     if not isinstance(text, str) or not text.strip() or len(text) > limits.ARTICLE_CHARACTERS:
         raise InputError(f"Give a text to explain, of at most {limits.ARTICLE_CHARACTERS:,} characters.")
     scorer, text = scorer_for(Plan.of(assets, scoring).packed()), clean_text(text)
-    kept = list(scorer.kept((settings.date, "", (text,))))
+    kept = scorer.kept((settings.date, "", (text,)))
     found = [
         SentenceExplanation(
             sentence,

@@ -3,11 +3,15 @@
 import bisect
 import datetime
 import functools
+import hashlib
+import json
+from importlib import metadata
 from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
 import pandas as pd
 
+from connectors.cache import cache_dir, store
 from connectors.errors import InputError, suggest
 
 NO_CALENDAR = "none"  # every day counts
@@ -18,7 +22,7 @@ _YEARS = range(1885, 2200)
 class _Schedule(NamedTuple):
     days: pd.DatetimeIndex
     dates: list[datetime.date]
-    closes: list[float]  # seconds since the epoch
+    closes: list[int]  # seconds since the epoch
     zone: ZoneInfo
 
 
@@ -27,17 +31,33 @@ def is_none(calendar: str) -> bool:
 
 
 def _schedule(calendar: str, first_year: int, last_year: int) -> _Schedule:
-    """One wide schedule serves nearly all calls, since each takes half a second to build."""
+    """One wide schedule serves nearly all calls."""
     for year in (first_year, last_year):
         if year not in _YEARS:
             raise InputError(f"No exchange calendar covers the year {year}. Check the dates.")
     first = _USUAL_FIRST_YEAR if first_year >= _USUAL_FIRST_YEAR else _YEARS.start
     usual_last = datetime.date.today().year + 6
-    return _built(calendar.upper(), first, usual_last if last_year < usual_last else _YEARS.stop)
+    return _cached(calendar.upper(), first, usual_last if last_year < usual_last else _YEARS.stop)
 
 
 @functools.cache
-def _built(calendar: str, first_year: int, last_year: int) -> _Schedule:
+def _cached(calendar: str, first_year: int, last_year: int) -> _Schedule:
+    """Kept on disk, since the library takes over a second to load and build one."""
+    key = " ".join(
+        [calendar, str(first_year), str(last_year), *map(metadata.version, ("exchange-calendars", "tzdata"))]
+    )
+    path = cache_dir("calendars") / f"{hashlib.sha256(key.encode()).hexdigest()[:20]}.json"
+    try:
+        days, closes, zone = json.loads(path.read_bytes())
+    except (OSError, ValueError, TypeError):
+        days, closes, zone = _built(calendar, first_year, last_year)
+        store(path, json.dumps([days, closes, zone]).encode())
+    index = pd.to_datetime(days, unit="s").as_unit("ns").rename("date")
+    return _Schedule(index, list(index.date), closes, ZoneInfo(zone))
+
+
+def _built(calendar: str, first_year: int, last_year: int) -> tuple[list[int], list[int], str]:
+    """The days and their closes in seconds since the epoch, and the exchange's zone."""
     import exchange_calendars
 
     names = exchange_calendars.get_calendar_names()
@@ -51,9 +71,10 @@ def _built(calendar: str, first_year: int, last_year: int) -> _Schedule:
         usual = exchange_calendars.get_calendar(name)
         start, end = max(start, usual.bound_min() or start), min(end, usual.bound_max() or end)
         found = exchange_calendars.get_calendar(name, start=start, end=end)
-    days = pd.DatetimeIndex(found.sessions.to_numpy(), name="date").as_unit("ns")
-    closes = (pd.DatetimeIndex(found.closes).as_unit("s").asi8).astype(float).tolist()
-    return _Schedule(days, list(days.date), closes, ZoneInfo(str(found.tz)))
+    days, closes = (
+        pd.DatetimeIndex(times).as_unit("s").asi8.tolist() for times in (found.sessions, found.closes)
+    )
+    return days, closes, str(found.tz)
 
 
 def sessions(calendar: str, start: Any, end: Any) -> pd.DatetimeIndex:

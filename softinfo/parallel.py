@@ -1,12 +1,13 @@
 """Where tasks run: in this process, in a pool of processes, or on a Dask cluster."""
 
+import functools
 import itertools
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from connectors.errors import InputError
 from connectors.settings import Settings, option
@@ -83,10 +84,16 @@ def _run(
 
 def _on_one_thread(task: Callable[[Item], Result], item: Item) -> Result:
     # The order of a threaded sum depends on the thread count, and results must not.
-    from threadpoolctl import threadpool_limits
-
-    with threadpool_limits(1):
+    with _thread_pools(len(sys.modules)).limit(limits=1):
         return task(item)
+
+
+@functools.lru_cache(maxsize=1)
+def _thread_pools(modules_loaded: int) -> Any:
+    """Finding them is slow, and the answer changes only with an import."""
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
 
 
 @contextmanager

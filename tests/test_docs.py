@@ -37,7 +37,9 @@ def test_the_demo_says_what_it_is_and_recovers_its_regimes(demo):
     assert "synthetic" in said
     assert "warning" not in said
     assert int(re.search(r"true regime on (\d+)%", said)[1]) >= 85
-    assert {"index.csv", "fit.nc", "forecast.csv", "report.html"} <= set(os.listdir(folder / "results"))
+    assert {"index.csv", "fit.nc", "forecast.csv", "report.html"} <= {
+        path.name for path in (folder / "results").iterdir()
+    }
 
 
 @pytest.mark.parametrize(

@@ -1,29 +1,29 @@
 """Finds a lexicon's concepts in a sentence: left to right, longest first, as written and then by lemma."""
 
-import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from softinfo.text.dictionary import lemmas
-from softinfo.text.words import PerWord, key_of, plain
+from softinfo.text.word_list_tagger import Usage
+from softinfo.text.words import key_of, plain
 
 _NONE: frozenset[str] = frozenset()
-_BREAK = re.compile(r"[,;:.!?()\[\]—|]")
 
 
 @dataclass(slots=True, eq=False)
 class Token:
-    """All that matching needs to know of one word. It is worked out once for each distinct spelling."""
+    """All that is known of one word. It is worked out once for each distinct spelling."""
 
     concept: str  # what the word matches alone, or ""
     followers: Collection[str]  # second words of the phrases that it can start
     forms: tuple[str, ...]  # as written, then its lemmas; none where no phrase may run into it
     ends_phrase: bool
     key: str = ""
+    usage: Usage = ("X", "", "", False)
+    stop: str = ""  # "comma" or "stop" where a clause ends after it
 
 
 Match = tuple[int, int, str]  # first token, the token after the last, concept
-NOTHING = Token("", _NONE, (), True)
 
 
 def concept_name(text: str) -> str:
@@ -34,7 +34,6 @@ def concept_name(text: str) -> str:
 class ConceptFinder:
     def __init__(self, concepts: Collection[str]) -> None:
         self._concepts = concepts
-        self._tokens = PerWord(self._token)
         self._followers: dict[str, set[str]] = {}
         self._unfinished: set[str] = set()  # two or more words that a longer phrase starts with
         for concept in concepts:
@@ -44,26 +43,22 @@ class ConceptFinder:
                 for length in range(2, len(words)):
                     self._unfinished.add("_".join(words[:length]))
 
-    def token(self, core: str, after: str) -> Token:
-        """Spellings that differ only in capitals or quotes share one token, which keeps the tokens in cache."""
-        return self._tokens[core.lower() + " " * bool(after and _BREAK.search(after))]
-
-    def _token(self, marked: str) -> Token:
-        word, ends_phrase = marked.rstrip(" "), marked.endswith(" ")
+    def token(self, word: str) -> Token:
+        """For a word in lower case."""
         key = key_of(word)
-        forms = tuple(dict.fromkeys((word, key, *lemmas(key))))
+        forms = (key, *lemmas(key)) if key == word else (word, key, *lemmas(key))
         alone = [*forms, *(form.replace("-", "_") for form in forms)] if "-" in key else forms
         concept = next((form for form in alone if form in self._concepts), "")
-        sets = [] if ends_phrase else [self._followers[form] for form in forms if form in self._followers]
+        sets = [self._followers[form] for form in forms if form in self._followers]
         followers = sets[0] if len(sets) == 1 else set().union(*sets) if sets else _NONE
-        return Token(concept, followers, forms, ends_phrase, key)
+        return Token(concept, followers, forms, False, key)
 
     def find(self, tokens: Sequence[Token]) -> list[Match]:
         matches, free, last = [], 0, len(tokens) - 1
         for place, token in enumerate(tokens):
-            if place < free:
-                continue
             concept, followers = token.concept, token.followers
+            if not (concept or followers) or place < free:
+                continue
             if followers and place < last:
                 for form in tokens[place + 1].forms:
                     if form in followers:

@@ -11,7 +11,7 @@ from typing import Any
 import pandas as pd
 
 from connectors.errors import warn
-from connectors.news import iter_news
+from connectors.news import Article, iter_news
 from connectors.options import NewsOptions
 from connectors.report import ReadReport
 from softinfo.calendar import TradingDays
@@ -34,7 +34,7 @@ _COLUMNS: dict[str, dict[str, Any]] = {
     "article": {"id": str, "date": "M8[ns]", "asset": str, "score": float, "sentences": int},
     "day": {"date": "M8[ns]", "asset": str, "score": float, "articles": int},
 }
-Batch = tuple[list[str], list[Story], list[Scored]]  # ids, stories, and their kept sentences
+Batch = tuple[list[Article], list[Story], list[Scored]]  # articles, their stories, and their kept sentences
 
 
 @dataclass
@@ -45,7 +45,7 @@ class Tally:
     repeats: int = 0
     matched: int = 0
     days: set[datetime.date] = field(default_factory=set)
-    by_asset: collections.Counter[str] = field(default_factory=collections.Counter)
+    assets: set[str] = field(default_factory=set)
 
     def lines(self) -> list[str]:
         report, dropped = self.report, self.report.dropped.total()
@@ -91,13 +91,13 @@ class Scoring:
             yield _frame(self._day_rows(), level)
             return
         is_empty = True
-        for ids, stories, sentences in self._batches(with_text=level == "sentence"):
+        for kept, stories, sentences in self._batches(with_text=level == "sentence"):
             rows: list[tuple[Any, ...]]
             if level == "sentence":
-                rows = [(ids[row.story], stories[row.story][0], *row[1:]) for row in sentences]
+                rows = [(kept[story].id, stories[story][0], *rest) for story, *rest in sentences]
             else:
                 rows = [
-                    (ids[story], stories[story][0], asset, math.fsum(scores), len(scores))
+                    (kept[story].id, stories[story][0], asset, math.fsum(scores), len(scores))
                     for (story, asset), scores in _by_article(sentences).items()
                 ]
             if rows:
@@ -120,7 +120,7 @@ class Scoring:
         return sorted(rows, key=lambda row: (row[0], order[row[1]]))
 
     def _batches(self, with_text: bool) -> Iterator[Batch]:
-        waiting: collections.deque[tuple[list[str], list[Story]]] = collections.deque()
+        waiting: collections.deque[tuple[list[Article], list[Story]]] = collections.deque()
 
         def sent() -> Iterator[list[Story]]:
             for batch in self._stories():
@@ -130,20 +130,19 @@ class Scoring:
         task = functools.partial(score_stories, self.plan.packed(), with_text)
         with progress("Scoring articles") as advance, collector_paused():
             for sentences in map_tasks(task, sent(), self._workers):
-                ids, stories = waiting.popleft()
-                pairs = {row[:2] for row in sentences}
-                self.tally.matched += len({story for story, _ in pairs})
-                self.tally.by_asset.update(asset for _, asset in pairs)
-                advance(len(ids))
-                yield ids, stories, sentences
+                kept, stories = waiting.popleft()
+                self.tally.matched += len({row[0] for row in sentences})
+                self.tally.assets |= {row[1] for row in sentences}
+                advance(len(kept))
+                yield kept, stories, sentences
         self.tally.report.warn()
-        if self.only_days is None and (unseen := [a for a in self.plan.assets if not self.tally.by_asset[a]]):
+        if self.only_days is None and (unseen := [a for a in self.plan.assets if a not in self.tally.assets]):
             warn(f"No article mentions {', '.join(unseen)}. Check the names, and the columns that were read.")
 
-    def _stories(self) -> Iterator[tuple[list[str], list[Story]]]:
+    def _stories(self) -> Iterator[tuple[list[Article], list[Story]]]:
         tally, day_of = self.tally, self._trading_days.day_of
         seen: set[int] = set()
-        ids: list[str] = []
+        kept: list[Article] = []
         stories: list[Story] = []
         size = 0
         for articles in iter_news(self._news, self._reading, tally.report):
@@ -160,20 +159,20 @@ class Scoring:
                 elif self.only_days is None or day in self.only_days:
                     seen.add(mark)
                     tally.days.add(day)
-                    ids.append(article.id)
+                    kept.append(article)
                     stories.append(story)
                     size += sum(map(len, article.texts))
-                    if len(ids) >= _BATCH_STORIES or size >= _BATCH_CHARACTERS:
-                        yield ids, stories
-                        ids, stories, size = [], [], 0
-        if ids:
-            yield ids, stories
+                    if len(kept) >= _BATCH_STORIES or size >= _BATCH_CHARACTERS:
+                        yield kept, stories
+                        kept, stories, size = [], [], 0
+        if kept:
+            yield kept, stories
 
 
 def _by_article(sentences: list[Scored]) -> dict[tuple[int, str], list[float]]:
     scores: dict[tuple[int, str], list[float]] = collections.defaultdict(list)
-    for row in sentences:
-        scores[row[:2]].append(row.score)
+    for story, asset, _, score, _, _ in sentences:
+        scores[story, asset].append(score)
     return scores
 
 

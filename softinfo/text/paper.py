@@ -1,83 +1,57 @@
 """Step 3 as the paper has it: the weighted sum of polarities over the words, flipped by a negation."""
 
-import copy
 from collections.abc import Mapping, Sequence
 
-from softinfo.text.concepts import NOTHING, ConceptFinder, Token
+from softinfo.text.concepts import ConceptFinder, Token
+from softinfo.text.negation import is_negation, negates
+from softinfo.text.reader import WordReader
 from softinfo.text.taggers import HEAVY, HEAVY_WEIGHT, Tagger, heaviest
 from softinfo.text.types import ALL, Explanation, Mention, SentenceScore, Term
-from softinfo.text.words import PerWord, chunks_of, key_of, split_chunk
+from softinfo.text.words import chunks_of, key_of
 
-NEGATIONS = frozenset("not no never cannot neither nor none nobody nothing nowhere without".split())
-_WITHOUT_APOSTROPHE = frozenset(
-    "isnt arent wasnt werent dont doesnt didnt hasnt havent hadnt cant couldnt shouldnt wouldnt aint".split()
-)
-
-# Two tokens that match nothing, told from each other by identity.
-_NEGATION, _NOT_A_WORD = copy.copy(NOTHING), copy.copy(NOTHING)
-
-
-def is_negation(key: str) -> bool:
-    return key in NEGATIONS or key.endswith("n't") or key in _WITHOUT_APOSTROPHE
-
-
-def negates(chunks: Sequence[str], place: int) -> bool:
-    """False for the negations of "not only" and "No. 1"."""
-    word = chunks[place].lstrip("\"'“‘([")
-    following = split_chunk(chunks[place + 1])[1].lower() if place + 1 < len(chunks) else ""
-    if word.lower() == "not":
-        return following != "only"
-    return not (
-        following[:1].isdigit() and (word.lower() == "no." or (word.lower() == "no" and following == "1"))
-    )
+_NEGATION = "a negation"  # no concept has a space
 
 
 class PaperMethod:
     def __init__(self, polarities: Mapping[str, float], tagger: Tagger) -> None:
-        self._polarities, self._tagger = polarities, tagger
+        self._polarities = polarities
         self._finder = ConceptFinder(polarities)
-        self._tokens = PerWord(self._token)
+        self._reader = WordReader(self._token, tagger)
 
     def score(self, sentence: str, mentions: Sequence[Mention]) -> dict[str, SentenceScore]:
-        chunks, tokens, words, negations = self._read(sentence)
-        total, polarities = 0.0, self._polarities
+        tokens, words = self._reader.read(sentence)
+        total, negated, polarities, chunks = 0.0, False, self._polarities, None
         if matches := self._finder.find(tokens):
-            tags = self._tagger.tag(chunks)
+            tags = self._reader.tags(sentence, tokens)
             for start, end, concept in matches:
-                is_heavy = tags[start] in HEAVY or (end - start > 1 and not HEAVY.isdisjoint(tags[start:end]))
-                total += polarities[concept] * HEAVY_WEIGHT if is_heavy else polarities[concept]
-        score = (-total if negations else total) / words if total else 0.0
-        return dict.fromkeys(_assets(mentions), SentenceScore(score, words, bool(negations)))
+                if concept is _NEGATION:
+                    negated = negated or negates(chunks := chunks or chunks_of(sentence), start)
+                elif tags[start] in HEAVY or (end - start > 1 and not HEAVY.isdisjoint(tags[start:end])):
+                    total += polarities[concept] * HEAVY_WEIGHT
+                else:
+                    total += polarities[concept]
+        found = ((-total if negated else total) / words if total else 0.0, words, negated)
+        return {mention.asset: found for mention in mentions} if mentions else {ALL: found}
 
     def explain(self, sentence: str, mentions: Sequence[Mention]) -> dict[str, Explanation]:
-        chunks, tokens, words, negations = self._read(sentence)
-        tags = self._tagger.tag(chunks)
+        tokens, words = self._reader.read(sentence)
+        chunks, tags, matches = (
+            chunks_of(sentence),
+            self._reader.tags(sentence, tokens),
+            self._finder.find(tokens),
+        )
         terms = [
             Term(" ".join(chunks[start:end]), concept, self._polarities[concept], *heaviest(tags[start:end]))
-            for start, end, concept in self._finder.find(tokens)
+            for start, end, concept in matches
+            if concept is not _NEGATION
+        ]
+        negations = [
+            tokens[at].key for at, _, concept in matches if concept is _NEGATION and negates(chunks, at)
         ]
         found = Explanation.of(terms, negations, -1 if negations else 1, words)
-        return dict.fromkeys(_assets(mentions), found)
+        return dict.fromkeys([mention.asset for mention in mentions] or [ALL], found)
 
-    def _read(self, sentence: str) -> tuple[list[str], list[Token], int, list[str]]:
-        chunks = chunks_of(sentence)
-        tokens = list(map(self._tokens.__getitem__, chunks))
-        words, negations = len(tokens), []
-        if _NEGATION in tokens or _NOT_A_WORD in tokens:
-            for place, token in enumerate(tokens):
-                if token is _NOT_A_WORD:
-                    words -= 1
-                elif token is _NEGATION and negates(chunks, place):
-                    negations.append(split_chunk(chunks[place])[1])
-        return chunks, tokens, words, negations
-
-    def _token(self, chunk: str) -> Token:
-        _, core, after = split_chunk(chunk)
-        if not core:
-            return _NOT_A_WORD
-        # A negation is in no phrase, or "not good" would be flipped twice.
-        return _NEGATION if is_negation(key_of(core)) else self._finder.token(core, after)
-
-
-def _assets(mentions: Sequence[Mention]) -> Sequence[str]:
-    return [mention.asset for mention in mentions] or (ALL,)
+    def _token(self, before: str, word: str, after: str) -> Token:
+        if is_negation(key := key_of(word)):
+            return Token(_NEGATION, (), (), True, key)  # in no phrase, or "not good" would be flipped twice
+        return self._finder.token(word)

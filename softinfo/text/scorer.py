@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import cloudpickle
 
@@ -26,15 +26,8 @@ Story = tuple[datetime.date | None, str, tuple[str, ...]]  # its day, headline a
 _CLOSING = " .!?…\"'”’"
 
 
-class Scored(NamedTuple):
-    """One kept sentence for one asset."""
-
-    story: int  # its place in the batch
-    asset: str
-    sentence: str
-    score: float
-    words: int
-    negated: bool
+# One kept sentence for one asset: its story's place in the batch, asset, sentence, score, words, negated.
+Scored = tuple[int, str, str, float, int, bool]
 
 
 @dataclass(frozen=True)
@@ -84,32 +77,31 @@ class Scorer:
     def sentences(self, headline: str, texts: Sequence[str]) -> list[str]:
         """The headline is a sentence of its own. What one field repeats from another counts once."""
         sentences = [headline.replace("\n", " ")] if headline else []
-        seen: set[str] = set()
-        fresh = sentences[:]
         for text in texts:
-            seen.update(sentence.lower().rstrip(_CLOSING) for sentence in fresh)
-            fresh = [sentence for paragraph in text.split("\n") for sentence in self._tagger.split(paragraph)]
-            sentences += [sentence for sentence in fresh if sentence.lower().rstrip(_CLOSING) not in seen]
+            seen = {sentence.lower().rstrip(_CLOSING) for sentence in sentences}
+            for paragraph in text.split("\n"):
+                for sentence in self._tagger.split(paragraph):
+                    if not seen or sentence.lower().rstrip(_CLOSING) not in seen:
+                        sentences.append(sentence)
         return sentences
 
-    def kept(self, story: Story) -> Iterator[tuple[str, Sequence[Mention]]]:
+    def kept(self, story: Story) -> list[tuple[str, Sequence[Mention]]]:
         day, headline, texts = story
         if self._finder is None:
-            yield from ((sentence, ()) for sentence in self.sentences(headline, texts))
-        elif self._finder.may_concern("\n".join((headline, *texts))):
-            sentences = self.sentences(headline, texts)
-            for sentence, mentions in zip(sentences, self._finder.mentions(sentences, day), strict=True):
-                if mentions:
-                    yield sentence, mentions
+            return [(sentence, ()) for sentence in self.sentences(headline, texts)]
+        if not self._finder.may_concern("\n".join((headline, *texts))):
+            return []
+        sentences = self.sentences(headline, texts)
+        pairs = zip(sentences, self._finder.mentions(sentences, day), strict=True)
+        return [(sentence, mentions) for sentence, mentions in pairs if mentions]
 
     def score(self, stories: Sequence[Story], with_text: bool) -> list[Scored]:
-        score = self.method.score
         return [
-            Scored(number, asset, sentence if with_text else "", *found)
+            (number, asset, sentence if with_text else "", score, words, negated)
             for number, story in enumerate(stories)
             for sentence, mentions in self.kept(story)
-            for asset, found in score(sentence, mentions).items()
-            if found.words
+            for asset, (score, words, negated) in self.method.score(sentence, mentions).items()
+            if words
         ]
 
 

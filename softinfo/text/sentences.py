@@ -36,6 +36,8 @@ _OPENERS = frozenset(
 def split_sentences(text: str) -> list[str]:
     if "\n" in text:
         return [sentence for paragraph in text.split("\n") for sentence in split_sentences(paragraph)]
+    if "." not in (inside := text[:-1]) and "?" not in inside and "!" not in inside and "…" not in inside:
+        return [text.strip()] if text.strip() else []
     sentences, start = [], 0
     for mark in _END.finditer(text):
         if _ends_here(text, mark):

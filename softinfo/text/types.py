@@ -16,10 +16,7 @@ class Mention(NamedTuple):
     is_name: bool  # a name, ticker or product; false for a sector word such as "stocks"
 
 
-class SentenceScore(NamedTuple):
-    score: float
-    words: int
-    negated: bool
+SentenceScore = tuple[float, int, bool]  # the score, the count of words, and whether it is negated
 
 
 class Term(NamedTuple):

@@ -1,11 +1,11 @@
 """The default tagger: each word's most frequent tag, corrected by its neighbours. It ignores capitals."""
 
+import functools
 from collections.abc import Sequence
-from typing import Any, NamedTuple
 
 from softinfo.text.dictionary import penn_tags, word_classes
 from softinfo.text.sentences import split_sentences
-from softinfo.text.words import PerWord, key_of, split_chunk
+from softinfo.text.words import key_of, split_chunk
 
 _UNIVERSAL = {
     **{"NN": "NOUN", "VB": "VERB", "JJ": "ADJ", "RB": "ADV", "MD": "AUX", "PR": "PRON", "WP": "PRON"},
@@ -32,14 +32,14 @@ def universal(penn: str) -> str:
     return "PROPN" if penn.startswith("NNP") else _UNIVERSAL.get(penn[:2], "X")
 
 
-class _Entry(NamedTuple):
-    tag: str
-    either: str  # for a word that can be a noun or a verb: "base", "s" or "ing"
-    expects: str  # what usually follows it: "noun", "verb", "verb+s" or "plural verb"
-    opens_object: bool  # it usually starts a verb's object
-
-
-_OPENS_OBJECT = _Entry._fields.index("opens_object")
+# A plain tuple, which unpacks fastest:
+#   the word's usual tag;
+#   "base", "s" or "ing" if it can be a noun or a verb;
+#   what usually follows it: "noun", "verb", "verb+s", "plural verb", "stop" or nothing in particular;
+#   whether it usually starts a verb's object.
+Usage = tuple[str, str, str, bool]
+_OPENS_OBJECT = 3
+_SHARED: dict[Usage, Usage] = {}  # there are few, and one copy of each stays in the processor's cache
 
 
 def _penn_tag(key: str) -> str:
@@ -54,13 +54,13 @@ def _penn_tag(key: str) -> str:
     return next((tag for ending, tag in _BY_ENDING if key.endswith(ending)), "NNP")
 
 
-def _entry(chunk: str) -> _Entry:
-    _, core, after = split_chunk(chunk)
+def usage_of(core: str, after: str) -> Usage:
+    """Of a word and the marks after it."""
     if not core:
-        return _Entry("PUNCT", "", "", False)
+        return "PUNCT", "", "stop", False
     key = key_of(core)
     if key.endswith("n't"):
-        return _Entry("AUX", "", "verb", False)
+        return "AUX", "", "verb", False
     key, _, clitic = key.partition("'") if key.endswith(("'ll", "'ve", "'re", "'d", "'m")) else (key, "", "")
     penn, classes = _penn_tag(key), word_classes(key)
     tag = _CLOSED.get(key) or universal(penn)
@@ -72,7 +72,7 @@ def _entry(chunk: str) -> _Entry:
             either = "base" if classes["verb"] == key else "s" if key.endswith("s") else ""
 
     is_possessive = core.lower().endswith("'s") and tag in ("NOUN", "PROPN")
-    if after.strip("'") or key in ("that", "this", "these", "those", "all", "her"):
+    if key in ("that", "this", "these", "those", "all", "her"):
         expects = ""
     elif penn in ("MD", "TO") or key in _SUBJECTS or key in _BEFORE_VERBS or clitic in ("ll", "d"):
         expects = "verb"
@@ -80,39 +80,41 @@ def _entry(chunk: str) -> _Entry:
         expects = "noun"
     else:
         expects = "verb+s" if penn == "NNP" or key == "it" else "plural verb" if penn == "NNS" else ""
-    return _Entry(
-        tag, either, expects, key in ("the", "a", "an", "me", "us", "them", "him") or penn == "PRP$"
-    )
+    usage = tag, either, expects, key in ("the", "a", "an", "me", "us", "them", "him") or penn == "PRP$"
+    return before_stop(usage) if after.strip("'") else _SHARED.setdefault(usage, usage)
+
+
+@functools.cache
+def before_stop(usage: Usage) -> Usage:
+    return usage[0], usage[1], "stop", usage[3]
+
+
+def tags_in_context(usages: Sequence[Usage]) -> list[str]:
+    tags: list[str] = []
+    expected, last = "stop", len(usages) - 1
+    for tag, either, expects, _ in usages:
+        if either:
+            place = len(tags)
+            if expected == "noun":
+                tag = tag if either == "ing" and not usages[place - 1][_OPENS_OBJECT] else "NOUN"
+            elif (
+                (expected == "verb" and (either == "base" or tags[-1] == "PRON"))
+                or (either != "ing" and expected == ("plural verb" if either == "base" else "verb+s"))
+                or (place < last and expects != "stop" and usages[place + 1][_OPENS_OBJECT])
+            ):
+                tag = "VERB"
+            elif either == "ing" and not expected and tags[-1] == "NOUN":
+                tag = "NOUN"  # "a profit warning"
+            if tag == "VERB" and expects == "plural verb":
+                expects = "noun"
+        tags.append(tag)
+        expected = expects
+    return tags
 
 
 class WordListTagger:
-    def __init__(self) -> None:
-        # There are few distinct entries. Sharing them, as plain tuples, makes the loop below much faster.
-        shared: dict[_Entry, tuple[Any, ...]] = {}
-        self._entries = PerWord(lambda chunk: shared.setdefault(entry := _entry(chunk), tuple(entry)))
-
     def split(self, text: str) -> list[str]:
         return split_sentences(text)
 
     def tag(self, words: Sequence[str]) -> list[str]:
-        entries = list(map(self._entries.__getitem__, words))
-        tags: list[str] = []
-        expected, last = "", len(entries) - 1
-        for tag, either, expects, _ in entries:
-            if either:
-                place = len(tags)
-                if expected == "noun":
-                    tag = tag if either == "ing" and not entries[place - 1][_OPENS_OBJECT] else "NOUN"
-                elif expected == "verb" and (either == "base" or tags[-1] == "PRON"):  # noqa: SIM114
-                    tag = "VERB"
-                elif (expected == ("plural verb" if either == "base" else "verb+s") and either != "ing") or (
-                    place < last and entries[place + 1][_OPENS_OBJECT] and words[place][-1].isalpha()
-                ):
-                    tag = "VERB"
-                elif either == "ing" and place and tags[-1] == "NOUN" and not expected:
-                    tag = "NOUN"  # "a profit warning"
-                if tag == "VERB" and expects == "plural verb":
-                    expects = "noun"
-            tags.append(tag)
-            expected = expects
-        return tags
+        return tags_in_context([usage_of(*split_chunk(word)[1:]) for word in words])

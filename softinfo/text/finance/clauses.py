@@ -1,13 +1,14 @@
 """Cuts a sentence into clauses, each with its hits in the lexicon and its weight."""
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from softinfo.text.concepts import Match, Token
 from softinfo.text.finance.entries import SCORING, Entry
-from softinfo.text.paper import negates
+from softinfo.text.negation import negates
 
 _OPENERS = frozenset(("cause", "contrast", "turn", "and"))
+_DEPENDENT = SCORING - {"tone", "thing"} | {"short"}
 _LATER = 0.8  # news leads with its point, so each further clause counts for less
 _NEGATION_REACH = 7  # words
 _NEGATED_GOOD, _NEGATED_BAD = -0.8, -0.4  # "not bad" is fainter praise than "good"
@@ -28,15 +29,17 @@ class Hit:
 
 
 class Clause:
-    __slots__ = ("end", "hits", "marks", "opener", "start", "weight")
+    __slots__ = ("end", "has_moves", "hits", "marks", "opener", "start", "weight")
 
     def __init__(self, start: int, opener: str, weight: float) -> None:
         self.start, self.end, self.opener, self.weight = start, start, opener, weight
+        self.has_moves = False  # or anything else whose value depends on its neighbours
         self.hits: list[Hit] = []
         self.marks: list[Hit] = []  # negations, hedges and the like
 
 
-class Sentence(NamedTuple):
+@dataclass(slots=True)
+class Sentence:
     chunks: Sequence[str]
     keys: Sequence[str]  # each word in lower case
     tags: Sequence[str]
@@ -44,11 +47,9 @@ class Sentence(NamedTuple):
 
 
 def find_clauses(
-    chunks: Sequence[str], tokens: Sequence[Token], matches: Sequence[Match], entries: Mapping[str, Entry]
+    tokens: Sequence[Token], matches: Sequence[Match], entries: Mapping[str, Entry]
 ) -> list[Clause]:
-    stops = [
-        place + 1 for place, token in enumerate(tokens[:-1]) if token.ends_phrase and _is_stop(chunks[place])
-    ]
+    stops = [place for place, token in enumerate(tokens[:-1], 1) if token.stop]
     stops.append(len(tokens) + 1)
     clause = Clause(0, "stop", 1.0)
     clauses, main, next_stop = [clause], 1.0, 0
@@ -58,14 +59,13 @@ def find_clauses(
             next_stop += 1
             main *= _LATER if clause.hits and clause.weight >= main else 1.0
             clause.end = place
-            clause = Clause(
-                place, "comma" if chunks[place - 1].rstrip("\"'”’").endswith(",") else "stop", main
-            )
+            clause = Clause(place, tokens[place - 1].stop, main)
             clauses.append(clause)
         if not concept:
             break
         entry = entries[concept]
         role = entry.role
+        clause.has_moves |= role in _DEPENDENT
         if role in SCORING:
             clause.hits.append(Hit(start, end, concept, entry))
         elif role not in _OPENERS:
@@ -84,16 +84,6 @@ def find_clauses(
                 clauses.append(clause)
     clause.end = len(tokens)
     return clauses
-
-
-def _is_stop(chunk: str) -> bool:
-    """The stop of "Corp." or "U.S." and a closing bracket end no clause."""
-    bare = chunk.rstrip("\"'”’)]")
-    return (
-        bare.endswith((",", ";", ":", "!", "?", "—", "|", ".."))
-        or bare == "-"
-        or (bare.endswith(".") and (len(bare) > 6 or bare[-2:-1] in "%0123456789") and bare.count(".") == 1)
-    )
 
 
 def apply_marks(sentence: Sentence, clause: Clause) -> list[str]:
