@@ -6,8 +6,8 @@ from connectors import read_returns
 from shmbs_model import run_backtest
 from shmbs_model.garch import GarchSpec, fit_garch
 
-# Each choice changes one thing from here: the defaults, but with the slab weight of mbsts throughout.
-BASE = {"draws": 300, "burn": 200, "chains": 1, "slab_weight": 0.01}
+# Each choice changes one thing from here: the defaults, but with the vague slab throughout.
+BASE = {"draws": 300, "burn": 200, "chains": 1, "slab_weight": 0.01, "slab_ridge": 0.01}
 LOOSE_TREND = {"level_scale": 1.0, "slope_scale": 1.0, "start_scale": 10.0, "slope_mean_scale": 10.0}
 CHOICES = {
     "constant": {
@@ -32,7 +32,7 @@ CHOICES = {
         "covariance prior of 10 days": {"obs_weight": 10},
         "covariance prior of 200 days": {"obs_weight": 200},
         "slab weight 1": {"slab_weight": 1},
-        "slab weight 10, the default": {"slab_weight": 10},
+        "slab weight 10 and ridge 0.5, the default": {"slab_weight": 10, "slab_ridge": 0.5},
         "slab weight 25": {"slab_weight": 25},
         "trend scales x 5": {
             "level_scale": 0.1,

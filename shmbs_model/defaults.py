@@ -27,6 +27,7 @@ _ANY_SERIES = {
     "start_scale": 10.0,
     "slope_mean_scale": 10.0,
     "slab_weight": 0.01,
+    "slab_ridge": 0.01,
     "obs_weight": 1.0,
     "obs_scale": 0.01,
 }
@@ -38,7 +39,13 @@ _RETURNS = _ANY_SERIES | {
     "start_scale": 0.05,
     "slope_mean_scale": 0.02,
 }
-_RETURNS_WITH_GARCH_ERRORS = _RETURNS | {"slab_weight": 10.0, "obs_weight": 50.0, "obs_scale": 1.0}
+# The ridge keeps two near-equal predictors from taking large, opposite coefficients in a small regime.
+_RETURNS_WITH_GARCH_ERRORS = _RETURNS | {
+    "slab_weight": 10.0,
+    "slab_ridge": 0.5,
+    "obs_weight": 50.0,
+    "obs_scale": 1.0,
+}
 
 _RULES: dict[str, tuple[Callable[[Any], bool], str]] = {
     "trend": (lambda value: True, ""),

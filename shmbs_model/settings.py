@@ -85,7 +85,7 @@ class Priors(Settings):
     threshold_gap: float = option(0.1, "The least share of days between the thresholds (c).")
     expected_predictors: float | None = option(None, "Predictors expected for each asset and regime.")
     slab_weight: float | None = option(None, "The slab's precision, in days of data (psi).")
-    slab_ridge: float = option(0.01, "The share of the slab's precision that is put on its diagonal.")
+    slab_ridge: float | None = option(None, "The share of the slab's precision that is put on its diagonal.")
     level_scale: float | None = option(None, "Half-t scale of the level's drift over the sample, in sd.")
     slope_scale: float | None = option(None, "The same for the slope.")
     season_scale: float | None = option(None, "The same for the season.")
@@ -107,7 +107,7 @@ class Priors(Settings):
         for name, value in self.to_mapping().items():
             if value is not None and name != "threshold_gap":
                 self.require(name, min(value if isinstance(value, tuple) else (value,)) > 0, "above 0")
-        self.require("slab_ridge", self.slab_ridge <= 1, "at most 1")
+        self.require("slab_ridge", (self.slab_ridge or 0) <= 1, "at most 1")
         self.require("threshold_margin", self.threshold_margin < 1 / 3, "below 1/3")
         room = 1 - 2 * self.threshold_margin
         self.require("threshold_gap", 0 <= self.threshold_gap < room, f"at least 0 and below {room:g}")

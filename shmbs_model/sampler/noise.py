@@ -5,6 +5,7 @@ divided by a daily weight ~ Gamma(df / 2, rate (df - 2) / 2).
 """
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -65,6 +66,37 @@ def draw_covariance(rng: np.random.Generator, problem: Problem, state: State) ->
         state.obs_precision[c] = draw_precision(
             rng, problem.obs_df + len(own), problem.obs_scale + own.T @ own
         )
+
+
+def evidence_of_paths(problem: Problem, errors: Array, weights: Array) -> Callable[[Array], float]:
+    """The log likelihood of a regime path with each regime's covariance integrated out, up to a constant.
+
+    `errors` is regimes x days x series, with no gaps.
+    """
+    standard = errors * np.sqrt(weights)[:, None] / problem.volatility
+    products = (standard[..., None] * standard[..., None, :]).transpose(0, 2, 3, 1).copy()
+    total = products[0].sum(axis=-1)
+    return lambda path: _wishart_evidence(products, total, path, problem.obs_df, problem.obs_scale)
+
+
+@kernel
+def _wishart_evidence(products: Array, total: Array, path: Array, df: float, scale: Array) -> float:
+    _, series, _, days = products.shape
+    scatter = np.empty((2, series, series))
+    for a in range(series):
+        for b in range(a + 1):
+            leaving, joining = 0.0, 0.0
+            for t in range(days):
+                leaving += products[0, a, b, t] * path[t]
+                joining += products[1, a, b, t] * path[t]
+            scatter[0, a, b], scatter[1, a, b] = scale[a, b] + total[a, b] - leaving, scale[a, b] + joining
+    ones, result = path[:days].sum(), 0.0
+    for regime in range(2):
+        freedom = df + (ones if regime else days - ones)
+        result -= freedom / 2 * forward_solve(scatter[regime], np.zeros(series), series)
+        for a in range(series):
+            result += math.lgamma((freedom - a) / 2)
+    return result
 
 
 def draw_precision(rng: np.random.Generator, df: float, scale: Array) -> Array:

@@ -12,6 +12,8 @@ from shmbs_model.sampler.series import SeriesSampler
 from shmbs_model.sampler.structure import VARIANCES, with_constants
 from shmbs_model.sampler.thresholds import ThresholdSampler
 
+_MOST_SERIES_COLLAPSED = 10  # the cost grows with their square
+
 
 class Sweep:
     """Holds what adapts during the first `burn` sweeps. The draws themselves live in a `State`."""
@@ -21,6 +23,7 @@ class Sweep:
         signals = len(problem.switch.values) if problem.switch else 0
         self._adapting = burn
         self._thresholds = ThresholdSampler(problem.level_prior, signals, burn)
+        self._free_thresholds = ThresholdSampler(problem.level_prior, signals, burn)
         self._tails = AdaptiveMetropolis(np.array([0.4]), burn)
         self._series = [SeriesSampler(problem, i, burn) for i in range(series)]
         self._observed = np.sum(~np.isnan(problem.y), axis=1)
@@ -36,6 +39,8 @@ class Sweep:
         if self._entangled and state.states.shape[1] <= together.MOST_STATES:
             together.draw_all_states(rng, problem, state)
         self._draw_regimes_and_tails(rng, problem, state)
+        if problem.covariances > 1 and problem.y.shape[1] <= _MOST_SERIES_COLLAPSED:
+            self._draw_regimes_without_covariances(rng, problem, state)
         noise.draw_covariance(rng, problem, state)
         if self._adapting:
             self._adapting -= 1
@@ -58,6 +63,18 @@ class Sweep:
             distance = np.where(state.regime, misfit.distance[-1], misfit.distance[0])
             noise.draw_tails(rng, state, distance, self._observed, problem.df_prior, self._tails)
         noise.fill_missing(rng, problem, state)
+
+    def _draw_regimes_without_covariances(
+        self, rng: np.random.Generator, problem: Problem, state: State
+    ) -> None:
+        """Covariances that suit one path hold the thresholds there. They must be drawn afresh after this."""
+        switch, terms = problem.switch, effects(problem.predictors, state.beta)
+        assert switch is not None
+        errors = state.errors + np.where(state.regime[:, None], terms[1], terms[0]) - terms
+        evidence = noise.evidence_of_paths(problem, errors, state.weights)
+        state.levels = self._free_thresholds.step(rng, state.levels, lambda x: evidence(switch.path(x)))
+        state.path = switch.path(state.levels)
+        state.errors = np.ascontiguousarray(np.where(state.regime[:, None], errors[1], errors[0]))
 
 
 def dispersed_start(rng: np.random.Generator, problem: Problem) -> State:

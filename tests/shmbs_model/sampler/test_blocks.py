@@ -1,6 +1,7 @@
 """Each block of the sampler against enumeration, a grid or SciPy."""
 
 import itertools
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -105,3 +106,20 @@ def test_precision_draws_have_the_wishart_moments():
     peer = stats.wishart(7, np.linalg.inv(scale))
     np.testing.assert_allclose(draws.mean(axis=0), peer.mean(), rtol=0.03)
     np.testing.assert_allclose(draws.var(axis=0), peer.var(), rtol=0.08)
+
+
+def test_the_evidence_of_a_path_matches_a_chain_of_multivariate_ts():
+    rng, scale = np.random.default_rng(0), np.array([[2.0, 0.5], [0.5, 1.0]])
+    errors, problem = rng.normal(size=(2, 8, 2)), SimpleNamespace(volatility=1.0, obs_df=5.0, obs_scale=scale)
+
+    def slow(path):
+        total, seen = 0.0, dict.fromkeys((0, 1), (5.0, scale))
+        for day, regime in enumerate(path[:-1]):
+            (df, spread), error = seen[regime], errors[regime, day]
+            total += stats.multivariate_t(shape=spread / (df - 1), df=df - 1).logpdf(error)
+            seen[regime] = df + 1, spread + np.outer(error, error)
+        return total
+
+    evidence = noise.evidence_of_paths(problem, errors, np.ones(8))
+    one, other = np.array([[0, 0, 1, 1, 1, 0, 1, 0, 1], [0, 1, 0, 0, 0, 0, 0, 0, 0]], np.int8)
+    assert evidence(one) - evidence(other) == pytest.approx(slow(one) - slow(other))
