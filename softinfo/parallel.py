@@ -11,12 +11,15 @@ from typing import Any, TypeVar
 
 from connectors.errors import InputError
 from connectors.settings import Settings, option
+from softinfo.progress import bars_hidden
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 CONNECT_SECONDS = 5
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+# loky would take a worker's first imports for a leak, and restart it.
+_WORKER_ENVIRONMENT = _ONE_THREAD | {"LOKY_MAX_MEMORY_LEAK_SIZE": "4e9"}
 
 
 @dataclass(frozen=True)
@@ -84,7 +87,7 @@ def _run(
 
 def _on_one_thread(task: Callable[[Item], Result], item: Item) -> Result:
     # The order of a threaded sum depends on the thread count, and results must not.
-    with _thread_pools(len(sys.modules)).limit(limits=1):
+    with _thread_pools(len(sys.modules)).limit(limits=1), bars_hidden():
         return task(item)
 
 
@@ -109,7 +112,7 @@ def _executor(workers: Workers, worth_a_pool: bool) -> Iterator[tuple[Executor |
     if jobs == 1 or not worth_a_pool:
         yield None, 1
         return
-    pool = loky.get_reusable_executor(max_workers=jobs, timeout=60, env=_ONE_THREAD)
+    pool = loky.get_reusable_executor(max_workers=jobs, timeout=60, env=_WORKER_ENVIRONMENT)
     try:
         yield pool, jobs
     except BaseException:

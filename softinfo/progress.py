@@ -3,15 +3,27 @@
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import TypeVar
 
 Item = TypeVar("Item")
+_hidden = ContextVar("hidden", default=False)
+
+
+@contextmanager
+def bars_hidden() -> Iterator[None]:
+    """For a task, whose own bars would fight with that of the whole job."""
+    token = _hidden.set(True)
+    try:
+        yield
+    finally:
+        _hidden.reset(token)
 
 
 @contextmanager
 def progress(description: str, total: int | None = None) -> Iterator[Callable[[int], None]]:
     """Yield a function that advances the bar by so many steps."""
-    if not sys.stderr.isatty():
+    if _hidden.get() or not sys.stderr.isatty():
         yield lambda steps: None
         return
     from rich.console import Console

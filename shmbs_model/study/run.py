@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from connectors.errors import InputError
+from connectors.errors import InputError, warn
 from connectors.settings import Settings
 from connectors.writing import write_table
 from shmbs_model.backtest.models import find_models
@@ -114,7 +114,9 @@ def _fit_and_forecast(study: Study, index: SoftIndex | None, say: Say) -> tuple[
 
 def _backtest(study: Study, result: StudyResult) -> Backtest:
     (prices, reading), (inputs, period, settings) = study["prices"], study["backtest"]
-    _, _, model, priors, _ = study["fit"]
+    others, _, model, priors, _ = study["fit"]
+    if others.hard or others.exog:
+        warn("The backtest does not use hard or exog from [fit], so its models differ from the fitted one.")
     returns, options = (
         returns_in_period(prices.listed, reading, period),
         _merged(settings, model, priors, study[""][1]),

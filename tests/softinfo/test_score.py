@@ -7,6 +7,8 @@ import pytest
 
 import softinfo
 from softinfo import DataWarning
+from softinfo.parallel import Workers, map_tasks
+from softinfo.progress import tracked
 from softinfo.text import corpus
 
 # The sentences of fixtures/news.csv under fixtures/lexicon.csv.
@@ -116,3 +118,13 @@ def test_help_loads_no_heavy_library():
         subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stdout
         == "set()\n"
     )
+
+
+def test_a_terminal_gets_one_bar_however_the_work_nests(monkeypatch, capsys):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    monkeypatch.setenv("FORCE_COLOR", "1")
+    monkeypatch.setenv("TERM", "xterm")
+    results = map_tasks(lambda n: sum(tracked(range(n), "inner")), [3, 4], Workers(jobs=1))
+    assert list(tracked(results, "outer", 2)) == [3, 6]
+    shown = capsys.readouterr().err
+    assert ("outer" in shown, "inner" in shown) == (True, False)

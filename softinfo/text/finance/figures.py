@@ -54,12 +54,14 @@ def compare_figures(sentence: Sentence, number: int, mark: Hit) -> None:
                 hit.note += "; the earlier state"
     things = [hit for hit in before if hit.role == "thing"]
     if things and mark.concept != "off":
-        has_move = any(hit.role in MOVES and hit.value and hit.start > things[-1].start - 3 for hit in before)
-        _compare(sentence, clause, mark, things, [hit for hit in past if hit.role == "thing"], has_move)
+        moves = [
+            hit for hit in before if hit.role in MOVES and hit.value and hit.start > things[-1].start - 3
+        ]
+        _compare(sentence, clause, mark, things, [hit for hit in past if hit.role == "thing"], moves)
 
 
 def _compare(
-    sentence: Sentence, clause: Clause, mark: Hit, things: list[Hit], past: list[Hit], has_move: bool
+    sentence: Sentence, clause: Clause, mark: Hit, things: list[Hit], past: list[Hit], moves: list[Hit]
 ) -> None:
     ahead = _figures(sentence, range(mark.end, min(mark.end + _REACH_AHEAD, len(sentence.keys))))
     if not ahead:
@@ -81,11 +83,12 @@ def _compare(
         else sense
     )
     change = _signed(new, old, sense) - _signed(old, new, old_sense)
-    if change and not (has_move and sense == old_sense):
+    if change and not (moves and sense == old_sense):
         mark.value = _STRENGTH if change > 0 else -_STRENGTH
         mark.note = f"'{named[-1].concept}' of {sentence.keys[new.place]} against {sentence.keys[old.place]}"
-        for thing in (*named[-2:], *past):
-            thing.value = 0.0
+        # The figures overrule the words: "a loss of 1, down from a profit of 2" is no smaller loss.
+        for hit in (*named[-2:], *past, *moves):
+            hit.value = 0.0
         clause.hits.append(mark)
 
 

@@ -1,5 +1,7 @@
 """Joins each move to what moved: profit up is good, costs up is bad, and a loss that narrows is good."""
 
+import re
+
 from softinfo.text.dictionary import word_classes
 from softinfo.text.finance.clauses import Clause, Hit, Sentence
 from softinfo.text.finance.entries import MOVES
@@ -17,6 +19,8 @@ _LINKING_VERBS = frozenset(
 _ADVERBS = frozenset("up down higher lower high low above below".split())
 _BEFORE_RATING = frozenset("to at with a as rated".split())
 _RATING_VERBS = frozenset("raise lift initiate start resume maintain reiterate keep rate".split())
+_TRADES = frozenset(("long", "short", "calls", "puts"))  # these need a ticker beside them
+_CASHTAG = re.compile(r"\$[A-Za-z]")
 _EXTREMES = frozenset(
     "high highs low lows record peak highest lowest milestone target mark level circuit".split()
 )
@@ -212,6 +216,11 @@ def _is_a_call(sentence: Sentence, clause: Clause, hit: Hit) -> bool:
     """ "Buy Norvex" and "raised to buy", but not "agrees to buy"."""
     if sentence.keys[hit.start] != hit.concept:
         return False
+    is_beside_ticker = any(
+        _CASHTAG.match(chunk) for chunk in sentence.chunks[max(hit.start - 2, 0) : hit.end + 1]
+    )
+    if is_beside_ticker or hit.concept in _TRADES:
+        return is_beside_ticker and sentence.keys[hit.start - 1] != "to"
     if (
         hit.start == clause.start
         or hit.concept.endswith("weight")

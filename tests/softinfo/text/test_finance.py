@@ -51,9 +51,12 @@ Earnings per share were EUR0 .03 , compared with EUR0 .12 in 2008 .
 The company reported a net loss of EUR 0.3 mn , against a net profit of EUR 2.1 mn .
 The company will cut 120 jobs.
 Norvex looks unattractive
+Operating loss totalled EUR 0.9 mn , down from a profit of EUR 2.7 mn .
+short $ZZZ here
 """.strip().splitlines()
 NEUTRAL = """
 Norvex will hold its annual meeting on Tuesday.
+Long lines and a short wait.
 The board meets from 5 to 7 pm.
 Norvex sets up a desk in the fall of 2020.
 The office is next to the Great Recovery Hall in the old town.
