@@ -1,5 +1,6 @@
 """Reads dated tables of numbers as they stand: the long ones that softinfo writes, and a user's wide ones."""
 
+import unicodedata
 from collections.abc import Sequence
 from typing import Any
 
@@ -41,7 +42,9 @@ def read_long_table(
     columns: dict[str, Any] = {"date": days}
     for name in texts:
         if key(name) in places:
-            columns[name] = [unguard(cell.strip()) for cell in table.cells(places[key(name)])]
+            columns[name] = [
+                unicodedata.normalize("NFC", unguard(cell.strip())) for cell in table.cells(places[key(name)])
+            ]
     for name in numbers:
         if key(name) in places:
             columns[name] = number_column(table, places[key(name)], reading)

@@ -42,7 +42,7 @@ def text_chunks(stream: io.BufferedReader, name: str, given: str | None, report:
                 line = lines_before + text.count("\n", 0, foreign.start()) + 1
                 raise InputError(
                     f"{name}, row {line}: the text is not UTF-8, and its code page cannot be told. Set "
-                    "--encoding, such as cp1251, gbk or shift_jis."
+                    "--encoding, such as cp1251, gbk or shift_jis, or save the file as UTF-8."
                 )
             report.note(
                 f"{name} is not all UTF-8; the rest was read as Windows-1252. If that is wrong, set "

@@ -1,6 +1,5 @@
 """The file of a saved fit: netCDF groups, and a JSON header with settings, seed and versions."""
 
-import io
 import json
 import os
 import platform
@@ -13,6 +12,7 @@ import xarray as xr
 
 from connectors.atomic import atomic_path
 from connectors.errors import InputError
+from connectors.sources import Source
 from shmbs_model.history import INPUTS, History
 from softinfo.index.soft_index import load_index
 
@@ -86,14 +86,5 @@ def history_from_dataset(data: xr.Dataset) -> History:
     }
     index = None
     if "index_csv" in data:
-        text = io.BytesIO(data["index_csv"].to_numpy().tobytes())
-        table = pd.read_csv(
-            text,
-            parse_dates=["date"],
-            dtype={"asset": str},
-            keep_default_na=False,
-            na_values=[""],
-            float_precision="round_trip",
-        )
-        index = load_index(table)
+        index = load_index(Source.of_bytes("index.csv", data["index_csv"].to_numpy().tobytes()))
     return History(frames.pop("returns"), frames, int(data.attrs["training_days"]), index)

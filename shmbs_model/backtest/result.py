@@ -142,16 +142,14 @@ def load_backtest(folder: str | os.PathLike[str]) -> Backtest:
 
 
 def _read(path: Path) -> pd.DataFrame:
-    table = pd.read_csv(
-        path,
-        dtype=dict.fromkeys(_TEXTS, str),
-        keep_default_na=False,
-        na_values=[""],
-        float_precision="round_trip",
-    )
-    for column in set(_TEXTS) & set(table):
-        table[column] = table[column].fillna("").map(unguard)
-    for column in {"cutoff", "date"} & set(table):
-        if table[column].dtype.kind != "i":
-            table[column] = pd.to_datetime(table[column], format="ISO8601").dt.as_unit("ns")
+    table = pd.read_csv(path, dtype=object, na_filter=False).fillna("")
+    for name, cells in table.items():
+        if name in _TEXTS:
+            table[name] = cells.map(unguard)
+        elif name not in ("cutoff", "date"):
+            table[name] = [float(cell or "nan") for cell in cells]  # older pandas would lose the last digit
+        elif cells.str.isdigit().all():
+            table[name] = cells.astype(int)
+        else:
+            table[name] = pd.to_datetime(cells, format="ISO8601").dt.as_unit("ns")
     return table

@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import io
 import os
 import sys
 import warnings
@@ -56,6 +57,8 @@ def _show_warning(message: Warning | str, *details: Any, **named: Any) -> None:
 
 def main(arguments: Sequence[str] | None = None) -> None:
     atexit.register(gc.freeze)  # spares a last walk over the lexicon, which takes seconds
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # news holds characters that a code page lacks
     with warnings.catch_warnings():
         warnings.simplefilter("default", DataWarning)
         warnings.showwarning = _show_warning

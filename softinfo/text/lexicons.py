@@ -9,12 +9,13 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from connectors.cache import cache_dir, store
+from connectors.cleaning import clean_text
 from connectors.columns import number_column
 from connectors.decoding import text_chunks, whole_text
 from connectors.errors import InputError
 from connectors.formats.batch import Batch, Reading
 from connectors.formats.workbook import read_sheets, sheet_rows
-from connectors.numbers import is_number, parse_number
+from connectors.numbers import MISSING, is_number, parse_number
 from connectors.options import ReadOptions
 from connectors.report import ReadReport
 from connectors.sources import Source, one_source, read_whole
@@ -144,7 +145,9 @@ def _table_entries(table: Batch, reading: Reading) -> Iterator[tuple[str, float]
     column = next((i for i in named if any(map(is_number, table.cells(i)[:50]))), named[0] if named else None)
     if column is None:
         raise table.lacks("polarities", "The plainest lexicon has the header concept,polarity.")
-    for row in table.rows:
+    for number, row in enumerate(table.rows):
+        if row[column].strip().lower() in MISSING:
+            reading.report.drop(table.place(number), "no polarity", row[concept])
         row[column] = (
             f"{_SIGNS[word]:.0f}" if (word := row[column].strip().lower()) in _SIGNS else row[column]
         )
@@ -152,4 +155,4 @@ def _table_entries(table: Batch, reading: Reading) -> Iterator[tuple[str, float]
         table.cells(concept), number_column(table, column, reading).tolist(), strict=True
     ):
         if math.isfinite(polarity):
-            yield name, polarity
+            yield clean_text(name), polarity

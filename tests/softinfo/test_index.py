@@ -115,6 +115,11 @@ def test_ones_own_signal_is_used_as_given():
     assert index.rebuild(DAYS[0], DAYS[2]).d["norvex"].tolist() == [5, 6, 7, 8, 9]
 
 
+def test_two_spellings_of_an_accent_are_one_asset():
+    table = pd.DataFrame({"date": DAYS[:2], "asset": ["caf\u00e9", "cafe\u0301"], "d": [1.0, 2]})
+    assert load_index(table).d["caf\u00e9"].tolist() == [1, 2]
+
+
 def test_a_table_that_contradicts_itself():
     table = build().table
     with pytest.raises(InputError, match="mixes recipes"):

@@ -7,6 +7,9 @@ from typing import NamedTuple
 from softinfo.text.dictionary import is_ordinary
 from softinfo.text.finance.clauses import Clause, Hit, Sentence
 
+_VIEWS = frozenset(
+    "buy sell bullish bearish overweight underweight positive negative cautious upbeat".split()
+)
 _NEW_SUBJECT = frozenset(("contrast", "turn", "stop"))
 
 
@@ -47,18 +50,19 @@ def _owners(sentence: Sentence, inside: list[list[Named]]) -> list[dict[str, Non
     waiting: dict[str, None] = {}
     last_said = None
     for number, clause in enumerate(clauses):
-        if waiting and (
-            clause.opener in ("contrast", "turn") or (clause.opener == "stop" and owners[number])
-        ):
-            _lend(owners, last_said, waiting, clauses)
+        is_break = clause.opener == "stop" and (bool(owners[number]) or last_said is not None)
+        if waiting and (is_break or clause.opener in ("contrast", "turn")):
+            _lend(owners, last_said, waiting, sentence)
             waiting = {}
         if has_terms[number]:
             if not (is_foreign[number] and clause.opener in ("contrast", "turn")):
                 owners[number] |= waiting
             waiting, last_said = {}, number
         else:
+            is_source = clause.opener == "stop" and last_said is not None and bool(owners[last_said])
+            last_said = None if is_source else last_said
             waiting |= owners[number]
-    _lend(owners, last_said, waiting, clauses)
+    _lend(owners, last_said, waiting, sentence)
 
     # A clause that names nobody goes on about the last one named, or leads up to the first.
     current = next((own for own in owners if own), {})
@@ -86,15 +90,19 @@ def _owners(sentence: Sentence, inside: list[list[Named]]) -> list[dict[str, Non
 
 
 def _lend(
-    owners: list[dict[str, None]], said: int | None, waiting: dict[str, None], clauses: list[Clause]
+    owners: list[dict[str, None]], said: int | None, waiting: dict[str, None], sentence: Sentence
 ) -> None:
-    """In "Stocks rally, led by Norvex", what was said before is all there is about Norvex."""
-    if (
-        said is not None
-        and waiting
-        and clauses[min(said + 1, len(clauses) - 1)].opener not in ("contrast", "turn")
+    """Give names that have nothing of their own what was said before them, where it was said of them."""
+    if said is None or not waiting or said + 1 == len(sentence.clauses):
+        return
+    clause, following = sentence.clauses[said : said + 2]
+    is_view = any(not _VIEWS.isdisjoint(hit.concept.split("_")) for hit in clause.hits)
+    if is_view and sentence.keys[following.start] == "on":
+        owners[said] = waiting  # "Talbo is bullish on Norvex"
+    elif following.opener in ("comma", "and") or (
+        not owners[said] and following.opener not in ("contrast", "turn")
     ):
-        owners[said] |= waiting
+        owners[said] |= waiting  # "stocks rally, led by Norvex", but not "Norvex is weak: Talbo"
 
 
 def _has_other_subject(sentence: Sentence, clause: Clause) -> bool:

@@ -77,6 +77,12 @@ def test_bad_rows_are_reported_and_a_bad_file_refused(tmp_path):
         read_lexicon(tmp_path / "a.csv")
 
 
+def test_stray_marks_are_removed_and_an_empty_polarity_is_reported(tmp_path):
+    (tmp_path / "a.csv").write_text("concept,polarity\n<b>good</b>&nbsp;,1\nodd,\n")
+    with pytest.warns(DataWarning, match="no polarity.*row 3"):
+        assert read_lexicon(tmp_path / "a.csv") == {"good": 1}
+
+
 def test_a_damaged_cache_of_senticnet_is_rebuilt(tmp_path, monkeypatch):
     monkeypatch.setenv("SOFTINFO_CACHE", str(tmp_path))
     lexicons.senticnet.__wrapped__()
