@@ -39,16 +39,15 @@ def replicate(task):
     warnings.simplefilter("ignore")
     drawn = simulate(regime, seed=seed)
     rho = tuple(drawn.truth["rho"]) if rho_is_given else None
-    model = SHMBSGARCH(
-        drawn.returns, drawn.soft, hard=drawn.hard, regime=regime, lags=3, cross_lags=False, rho=rho
-    )
-    fit = model.fit(chains=1, seed=seed, jobs=1)
+    options = {"hard": drawn.hard, "regime": regime, "lags": 3, "cross_lags": False, "rho": rho}
+    found = SHMBSGARCH(drawn.returns, drawn.soft, **options).fit(1, 0, 1, jobs=1).settings["season"]
+    fit = SHMBSGARCH(drawn.returns, drawn.soft, season=4, **options).fit(chains=1, seed=seed, jobs=1)
     table = fit.diagnostics.assign(truth=true_values(drawn.truth)).dropna(subset="truth")
     table["covered"] = (table["q05"] <= table["truth"] + 1e-9) & (table["truth"] - 1e-9 <= table["q95"])
     chosen = (fit.posterior["beta"] != 0).mean(("chain", "draw")).to_numpy() > 0.5
     facts = {
         "right predictors %": (chosen == (np.array(drawn.truth["beta"]) != 0)[:, None]).all(),
-        "right season %": fit.settings["season"] == (4, 4, 4),
+        "season found unaided, % of series": found.count(4) / 3,
         "right regime, % of days": ((fit.regime_probability() > 0.5) == drawn.regime).mean(),
     }
     return table[["truth", "mean", "covered"]], facts

@@ -12,6 +12,7 @@ from shmbs_model.sampler.series import SeriesSampler
 from shmbs_model.sampler.structure import VARIANCES, with_constants
 from shmbs_model.sampler.thresholds import ThresholdSampler
 
+_FAR_APART = 2.0  # the mean log likelihood that a day gains or loses by its regime
 _MOST_SERIES_COLLAPSED = 10  # the cost grows with their square
 
 
@@ -56,6 +57,10 @@ class Sweep:
         if switch:
             each = noise.day_log_likelihood(misfit, self._observed, state.df)
             advantage = np.append(each[1] - each[0], 0.0)
+            if self._adapting and len(state.levels) > 1 and np.abs(advantage).mean() > _FAR_APART:
+                state.levels = self._thresholds.escape(
+                    rng, state.levels, lambda x: advantage.dot(switch.path(x))
+                )
             state.levels = self._thresholds.step(rng, state.levels, lambda x: advantage.dot(switch.path(x)))
             state.path = switch.path(state.levels)
         state.errors = np.ascontiguousarray(np.where(state.regime[:, None], errors[-1], errors[0]))

@@ -10,6 +10,7 @@ from shmbs_model.compiled import Array
 from shmbs_model.sampler.metropolis import AdaptiveMetropolis
 
 _STEP_RANGE = (math.log(0.002), math.log(0.3))  # from the gap between two days to most of the range
+_ESCAPE_DRAWS = 3
 
 
 class LevelPrior(NamedTuple):
@@ -49,6 +50,16 @@ class ThresholdSampler:
         for signal in range(len(levels)):
             levels[signal], likelihood = self._step_pair(rng, levels, signal, log_likelihood, likelihood)
         return levels
+
+    def escape(
+        self, rng: np.random.Generator, levels: Array, log_likelihood: Callable[[Array], float]
+    ) -> Array:
+        """The best of these levels and some fresh draws of all of them. For burn-in only: it is no valid step.
+
+        With regimes that lie far apart, one signal's thresholds can make up for the other's and trap a chain.
+        """
+        fresh = [np.array([self._prior.draw(rng) for _ in levels]) for _ in range(_ESCAPE_DRAWS)]
+        return max([levels, *fresh], key=log_likelihood)
 
     def _step_pair(
         self,
