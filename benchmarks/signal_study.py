@@ -8,7 +8,7 @@ from shmbs_model import run_backtest, simulate
 
 def main():
     rows = []
-    for seed in range(arguments(__doc__, replications=3).replications):
+    for seed in range(arguments(__doc__, replications=1).replications):
         drawn = simulate("IV", design="returns", days=1008, seed=seed)
         shuffled = drawn.soft.iloc[np.random.default_rng(seed).permutation(1008)].set_axis(drawn.soft.index)
         for label, soft in (("true", drawn.soft), ("shuffled", shuffled)):
