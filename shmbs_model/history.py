@@ -88,7 +88,10 @@ class History:
         if calendar != "none" and self.days.isin(sessions(calendar, self.days[0], self.days[-1])).all():
             return next_sessions(calendar, self.days[-1], count).rename("date")
         # These days follow no calendar that we know, so keep their own rhythm.
-        rhythm = pd.infer_freq(self.days) or ("B" if self.days.dayofweek.max() < 5 else "D")
+        is_daily = self.days.diff().min() == pd.Timedelta(days=1)
+        rhythm = (not is_daily and pd.infer_freq(self.days)) or (
+            "B" if self.days.dayofweek.max() < 5 else "D"
+        )
         return pd.date_range(self.days[-1], periods=count + 1, freq=rhythm, name="date")[1:]
 
     def _continued(self, index: SoftIndex) -> SoftIndex:
