@@ -59,7 +59,7 @@ def by_entity(method, items, band):
     right = []
     for text, labels in items:
         mentions = [
-            Mention(name, text.find(name), text.find(name) + len(name), name, True)
+            Mention(name, text.find(name), text.find(name) + len(name), True)
             for name in labels
             if name in text
         ]

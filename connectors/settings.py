@@ -61,6 +61,11 @@ class Settings:
         return {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
 
 
+def join_options(*groups: Settings) -> dict[str, Any]:
+    """The keywords of several groups: the reverse of `split_options`."""
+    return {name: value for group in groups for name, value in group.to_mapping().items()}
+
+
 def split_options(values: Mapping[str, Any], *groups: type[Settings]) -> list[Any]:
     """One settings object for each group, from keywords that may belong to any of them."""
     given = {key.replace("-", "_").lower(): value for key, value in values.items()}

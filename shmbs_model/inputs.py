@@ -12,7 +12,7 @@ from connectors.options import PriceOptions, ReadOptions
 from connectors.prices import read_returns
 from connectors.settings import field_types
 from shmbs_model.settings import Period
-from softinfo.index.soft_index import load_index
+from softinfo.index.soft_index import SoftIndex, load_index
 
 
 def returns_in_period(prices: Sequence[str], reading: PriceOptions, period: Period) -> pd.DataFrame:
@@ -27,13 +27,21 @@ def returns_in_period(prices: Sequence[str], reading: PriceOptions, period: Peri
     return within
 
 
+def _as_given(reading: PriceOptions) -> ReadOptions:
+    return ReadOptions.from_mapping({name: getattr(reading, name) for name in field_types(ReadOptions)})
+
+
+def read_index(index: Path | None, reading: PriceOptions) -> SoftIndex | None:
+    return load_index(index, **_as_given(reading).to_mapping()) if index else None
+
+
 def other_inputs(
     index: Path | None, hard: Path | None, exog: Path | None, reading: PriceOptions
 ) -> dict[str, Any]:
     """`soft`, `hard` and `exog`, as the model takes them."""
-    as_given = ReadOptions.from_mapping({name: getattr(reading, name) for name in field_types(ReadOptions)})
+    as_given = _as_given(reading)
     return {
-        "soft": load_index(index, **as_given.to_mapping()) if index else None,
+        "soft": read_index(index, reading),
         "hard": read_wide_table(hard, as_given) if hard else None,
         "exog": read_wide_table(exog, as_given) if exog else None,
     }

@@ -97,6 +97,11 @@ def previous_sessions(calendar: str, before: Any, count: int) -> pd.DatetimeInde
     return days[len(days) - count :]
 
 
+def lagged_sessions(calendar: str, days: pd.DatetimeIndex, lag: int) -> pd.DatetimeIndex:
+    """For each of a run of trading days, the one `lag` trading days before it."""
+    return previous_sessions(calendar, days[0], lag).append(days)[: len(days)] if lag else days
+
+
 def _span(count: int) -> pd.Timedelta:
     return pd.Timedelta(days=int(1.6 * count) + 20)
 

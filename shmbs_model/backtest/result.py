@@ -124,11 +124,8 @@ def load_backtest(folder: str | os.PathLike[str]) -> Backtest:
     try:
         header = json.loads((target / _HEADER).read_bytes())
         is_newer = header["format_version"] > FORMAT_VERSION
-        result = Backtest(
-            *(_read(target / f"{name}.csv") for name in ("forecasts", "windows")),
-            header["models"],
-            header["settings"],
-        )  # type: ignore[call-arg]
+        forecasts, windows = _read(target / "forecasts.csv"), _read(target / "windows.csv")
+        result = Backtest(forecasts, windows, header["models"], header["settings"])
         if not is_newer:
             result.summary()
     except (OSError, ValueError, KeyError, TypeError) as error:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from connectors.errors import InputError, warn
-from connectors.settings import split_options
+from connectors.settings import join_options, split_options
 from shmbs_model import checks
 from shmbs_model.backtest.models import find_models, name_of
 from shmbs_model.backtest.protocol import Window
@@ -55,11 +55,11 @@ def run_backtest(
     tasks = [_task(found, frame, index, cut, settings) for found in chosen for cut in cuts]
     target = Path(folder).expanduser() if folder else None
     results = _run_all(tasks, WindowStore(target), workers)
-    described = {
-        "models": {name_of(found): getattr(found, "without_d", None) for found in chosen},
-        "settings": settings.to_mapping() | model.to_mapping() | priors.to_mapping(),
-    }
-    result = _gathered(tasks, results, described)
+    result = Backtest(
+        *_tables(tasks, results),
+        {name_of(found): getattr(found, "without_d", None) for found in chosen},
+        join_options(settings, model, priors),
+    )
     if target:
         result.save(target)
     for problem in result.problems():
@@ -116,7 +116,7 @@ def _run_all(tasks: list[Task], store: WindowStore, workers: Workers) -> list[Do
     return [results[place] for place in range(len(tasks))]
 
 
-def _gathered(tasks: list[Task], results: list[Done], described: dict[str, Any]) -> Backtest:
+def _tables(tasks: list[Task], results: list[Done]) -> tuple[pd.DataFrame, pd.DataFrame]:
     forecasts, windows = [], []
     for (model, window), done in zip(tasks, results, strict=True):
         label = {"model": name_of(model), "cutoff": window.train.index[-1]}
@@ -131,4 +131,4 @@ def _gathered(tasks: list[Task], results: list[Done], described: dict[str, Any])
         raise InputError(f"Every window failed. The first: {results[0].error}")
     table = pd.concat(forecasts, ignore_index=True)
     table["date"] = table["date"].astype(tasks[0].window.test.index.dtype)
-    return Backtest(table, pd.DataFrame(windows), described["models"], described["settings"])
+    return table, pd.DataFrame(windows)

@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from connectors.options import PriceOptions
+from connectors.settings import join_options
 from shmbs_model.cli.arguments import Folder, IndexFile, Prices
 from shmbs_model.settings import BacktestSettings, ModelSettings, Period, Priors
 from softinfo.cli.options import say
@@ -31,18 +32,11 @@ def backtest(
 ) -> None:
     """Find out whether D helps: refit on rolling windows, and compare the forecasts with baselines."""
     from shmbs_model.backtest.run import run_backtest
-    from shmbs_model.inputs import other_inputs, returns_in_period
+    from shmbs_model.inputs import read_index, returns_in_period
     from shmbs_model.report.page import write_report
 
-    returns, soft = (
-        returns_in_period(prices, reading, period),
-        other_inputs(index, None, None, reading)["soft"],
-    )
-    options = {
-        name: value
-        for group in (settings, workers, model, priors)
-        for name, value in group.to_mapping().items()
-    }
+    returns, soft = returns_in_period(prices, reading, period), read_index(index, reading)
+    options = join_options(settings, workers, model, priors)
     result = run_backtest(returns, soft, models=models, folder=output, **options)
     write_report(output / "report.html", backtest=result)
     say(f"Wrote forecasts.csv, summary.csv and report.html in {output}.\n\n{result.summary()}")

@@ -28,13 +28,10 @@ def har(
 ) -> None:
     """Fit HAR or HAR-GARCH to one series. With --index, D drives the regime."""
     from shmbs_model.har.model import HAR, HARGARCH
-    from shmbs_model.inputs import other_inputs, returns_in_period
+    from shmbs_model.inputs import read_index, returns_in_period
 
     check_writable(output)
-    series, driver = (
-        returns_in_period(prices, reading, period),
-        other_inputs(index, None, None, reading)["soft"],
-    )
+    series, driver = returns_in_period(prices, reading, period), read_index(index, reading)
     built = (HARGARCH if garch else HAR)(series, driver=driver, **model.to_mapping())
     fitted = built.fit(**sampling.to_mapping(), **workers.to_mapping())
     fitted.save(output)

@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from connectors.errors import InputError, warn
-from connectors.settings import Settings
+from connectors.settings import join_options
 from connectors.writing import write_table
 from shmbs_model.backtest.models import find_models
 from shmbs_model.backtest.result import Backtest
@@ -70,10 +70,6 @@ def run_study(path: str | os.PathLike[str], say: Say = lambda text: None, **opti
     return result
 
 
-def _merged(*groups: Settings) -> dict[str, Any]:
-    return {name: value for group in groups for name, value in group.to_mapping().items()}
-
-
 def _check_model_inputs(study: Study) -> None:
     """Before the news is scored, which can take long."""
     if "prices" in study:
@@ -101,8 +97,8 @@ def _fit_and_forecast(study: Study, index: SoftIndex | None, say: Say) -> tuple[
     (prices, reading), (inputs, period, model, priors, sampling) = study["prices"], study["fit"]
     others = other_inputs(None, inputs.hard, inputs.exog, reading) | {"soft": index}
     returns = returns_in_period(prices.listed, reading, period)
-    fit = SHMBSGARCH(returns, regime=inputs.regime, **others, **_merged(model, priors)).fit(
-        **_merged(sampling, study[""][1])
+    fit = SHMBSGARCH(returns, regime=inputs.regime, **others, **join_options(model, priors)).fit(
+        **join_options(sampling, study[""][1])
     )
     settings, risk = study["forecast"]
     predicted = fit.predict(**settings.to_mapping())
@@ -119,7 +115,7 @@ def _backtest(study: Study, result: StudyResult) -> Backtest:
         warn("The backtest does not use hard or exog from [fit], so its models differ from the fitted one.")
     returns, options = (
         returns_in_period(prices.listed, reading, period),
-        _merged(settings, model, priors, study[""][1]),
+        join_options(settings, model, priors, study[""][1]),
     )
     return run_backtest(
         returns, result.index, models=inputs.models or None, folder=result.folder / "backtest", **options
@@ -130,7 +126,7 @@ def _report(study: Study, result: StudyResult) -> None:
     about_news: dict[str, Any] = {}
     if "news" in study:
         news, *groups = study["news"]
-        about_news = {"news": news.listed, "assets": news.assets, **_merged(*groups, study[""][1])}
+        about_news = {"news": news.listed, "assets": news.assets, **join_options(*groups, study[""][1])}
     parts = {
         "index": result.index,
         "fit": result.fit,

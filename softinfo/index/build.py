@@ -11,7 +11,7 @@ from connectors.epu import read_epu
 from connectors.errors import InputError, warn
 from connectors.options import EpuOptions
 from connectors.settings import split_options
-from softinfo.calendar import TradingDays, previous_sessions, sessions
+from softinfo.calendar import TradingDays, lagged_sessions, sessions
 from softinfo.index.soft_index import THIN_SHARE, SoftIndex, recipe_columns
 from softinfo.settings import DaySettings, IndexDays, Recipe
 
@@ -39,7 +39,9 @@ def build_index(scores: Any, epu: Any = None, **options: Any) -> SoftIndex:
     series = _load_epu(epu, recipe, reading)
 
     rows = pd.MultiIndex.from_product([days, assets], names=["date", "asset"]).to_frame(index=False)
-    epu_days, news_days = (_lagged(days, lag, settings.calendar) for lag in (recipe.epu_lag, recipe.news_lag))
+    epu_days, news_days = (
+        lagged_sessions(settings.calendar, days, lag) for lag in (recipe.epu_lag, recipe.news_lag)
+    )
     news = daily.set_index(["date", "asset"]).reindex(pd.MultiIndex.from_product([news_days, assets]))
     table = rows.assign(
         epu=_epu_on(series, epu_days, is_used=recipe.weights[0] != 0).repeat(len(assets)),
@@ -124,10 +126,6 @@ def _days(daily: pd.DataFrame, known: dict[str, Any], period: IndexDays, calenda
             "Check --start and --end against the dates of the news."
         )
     return days
-
-
-def _lagged(days: pd.DatetimeIndex, lag: int, calendar: str) -> pd.DatetimeIndex:
-    return previous_sessions(calendar, days[0], lag).append(days)[: len(days)] if lag else days
 
 
 def _epu_on(series: pd.Series | None, days: pd.DatetimeIndex, is_used: bool) -> np.ndarray:

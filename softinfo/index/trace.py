@@ -11,7 +11,7 @@ import pandas as pd
 
 from connectors.errors import InputError, suggest, warn
 from softinfo.api import start_scoring
-from softinfo.calendar import previous_sessions
+from softinfo.calendar import lagged_sessions
 from softinfo.index.soft_index import SoftIndex, load_index
 from softinfo.text.assets import data_table
 from softinfo.text.corpus import Scoring
@@ -123,7 +123,7 @@ def sentences_behind(
 ) -> pd.DataFrame:
     """The sentences of some or all of the index's days. `date` is the index's day, after any lag."""
     lag, known = index.recipe.news_lag if index.recipe else 0, index.d.index
-    sources = previous_sessions(str(index.calendar), known[0], lag).append(known)[: len(known)]
+    sources = lagged_sessions(str(index.calendar), known, lag)
     day_of_source = pd.Series(known, sources)
     if days is not None:
         day_of_source = day_of_source[day_of_source.isin(list(days))]

@@ -183,4 +183,4 @@ def _is_meant(sentence: str, hit: _Hit, has_support: bool) -> bool:
 def _mention(sentence: str, hit: _Hit) -> Mention:
     entity, kind, _ = hit.pattern
     ending = _COMPANY_ENDING.match(sentence, hit.end) if kind != "sector" else None
-    return Mention(entity.asset, hit.start, ending.end() if ending else hit.end, entity.key, kind != "sector")
+    return Mention(entity.asset, hit.start, ending.end() if ending else hit.end, kind != "sector")

@@ -7,7 +7,6 @@ import pickle
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import cloudpickle
@@ -19,7 +18,7 @@ from softinfo.text.finance.method import FinanceMethod
 from softinfo.text.lexicons import Polarities, read_lexicon, senticnet
 from softinfo.text.paper import PaperMethod
 from softinfo.text.relevance import AssetFinder
-from softinfo.text.taggers import find_tagger
+from softinfo.text.taggers import find_tagger, is_reference
 from softinfo.text.types import ALL, Mention, Method
 
 Story = tuple[datetime.date | None, str, tuple[str, ...]]  # its day, headline and texts
@@ -44,14 +43,7 @@ class Plan:
     def of(cls, assets: Any, settings: ScoreSettings) -> "Plan":
         overlay = {name: value for path in settings.overlay for name, value in read_lexicon(path).items()}
         lexicon = None if settings.lexicon is None else read_lexicon(settings.lexicon)
-        tagger = settings.tagger
-        if (
-            isinstance(tagger, str)
-            and ":" in tagger
-            and not tagger.startswith("spacy:")
-            and not Path(tagger).is_dir()
-        ):
-            tagger = find_tagger(tagger)
+        tagger = find_tagger(settings.tagger) if is_reference(settings.tagger) else settings.tagger
         send_by_value(tagger)
         return cls(load_assets(assets), settings.method, lexicon, overlay, tagger)
 
@@ -113,7 +105,7 @@ def scorer_for(packed: bytes) -> Scorer:
 
 @contextmanager
 def collector_paused() -> Iterator[None]:
-    """Scoring makes no cycles, and the garbage collector's walks over the lexicon would take a fifth of the time."""
+    """Scoring makes no cycles, and the garbage collector's walks over the lexicon are slow."""
     was_on = gc.isenabled()
     gc.disable()
     try:

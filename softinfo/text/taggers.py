@@ -117,13 +117,23 @@ class NltkTagger:
         return [universal(tagged[place][1]) for place in places]
 
 
+def is_reference(choice: Any) -> bool:
+    """Whether this is `module:Name`, and not a spaCy pipeline's name or folder."""
+    return (
+        isinstance(choice, str)
+        and ":" in choice
+        and not choice.startswith("spacy:")
+        and not Path(choice).is_dir()
+    )
+
+
 def find_tagger(choice: Any) -> Tagger:
     """The tagger for an object, a class, `module:Name`, "default", "nltk", or a spaCy pipeline."""
     if isinstance(choice, str | Path):
         name = str(choice)
         if name.lower() in ("default", "nltk"):
             return WordListTagger() if name.lower() == "default" else NltkTagger()
-        if name.lower() == "spacy" or name.startswith("spacy:") or ":" not in name or Path(name).is_dir():
+        if not is_reference(name):
             return SpacyTagger("en_core_web_sm" if name.lower() == "spacy" else name.removeprefix("spacy:"))
         choice = import_object(name)
     tagger = choice() if isinstance(choice, type) else choice

@@ -12,7 +12,6 @@ class Mention(NamedTuple):
     asset: str
     start: int  # offsets of characters in the sentence
     end: int
-    entity: str  # the member company, or the asset itself
     is_name: bool  # a name, ticker or product; false for a sector word such as "stocks"
 
 
