@@ -8,7 +8,7 @@ from labelled import sentfin, twitter
 from scipy.stats import mannwhitneyu
 from vaderSentiment.vaderSentiment import SentimentIntensityAnalyzer
 
-from connectors.cleaning import clean_text
+from connectors.parsing.cleaning import clean_text
 from softinfo.settings import ScoreSettings
 from softinfo.text.scorer import Plan, Scorer
 from softinfo.text.taggers import HEAVY, find_tagger

@@ -1,11 +1,11 @@
+from .base.errors import DataWarning as DataWarning
+from .base.errors import InputError as InputError
 from .epu import read_epu as read_epu
-from .errors import DataWarning as DataWarning
-from .errors import InputError as InputError
 from .fetch.epu import fetch_epu as fetch_epu
 from .fetch.feeds import fetch_feed as fetch_feed
 from .fetch.nyt import fetch_nyt as fetch_nyt
 from .fetch.yahoo import fetch_prices as fetch_prices
+from .files.writing import write_table as write_table
 from .news import read_news as read_news
 from .prices import read_prices as read_prices
 from .prices import read_returns as read_returns
-from .writing import write_table as write_table

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from connectors.dates import parse_dates
-from connectors.errors import InputError
+from connectors.base.errors import InputError
 from connectors.formats.batch import Batch, Reading
-from connectors.numbers import decimal_mark, is_number, parse_number
-from connectors.stamps import day_of, readings
+from connectors.parsing.dates import parse_dates
+from connectors.parsing.numbers import decimal_mark, is_number, parse_number
+from connectors.parsing.stamps import day_of, readings
 
 DATE_NAMES = (
     *(

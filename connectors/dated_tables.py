@@ -6,6 +6,9 @@ from typing import Any
 
 import pandas as pd
 
+from connectors.base.formulas import unguard
+from connectors.base.options import ReadOptions
+from connectors.base.report import ReadReport
 from connectors.columns import (
     DATE_NAMES,
     dated_rows,
@@ -14,11 +17,8 @@ from connectors.columns import (
     number_column,
     one_value_a_day,
 )
+from connectors.files.sources import one_source
 from connectors.formats.batch import Reading, key
-from connectors.formulas import unguard
-from connectors.options import ReadOptions
-from connectors.report import ReadReport
-from connectors.sources import one_source
 from connectors.tables import is_frame, keys, read_table
 
 

@@ -4,6 +4,9 @@ from typing import Any
 
 import pandas as pd
 
+from connectors.base.errors import InputError
+from connectors.base.options import EpuOptions
+from connectors.base.report import ReadReport
 from connectors.columns import (
     DATE_NAMES,
     dated_rows,
@@ -12,11 +15,8 @@ from connectors.columns import (
     number_column,
     one_value_a_day,
 )
-from connectors.errors import InputError
+from connectors.files.sources import one_source
 from connectors.formats.batch import Reading
-from connectors.options import EpuOptions
-from connectors.report import ReadReport
-from connectors.sources import one_source
 from connectors.tables import is_frame, keys, read_table
 
 EPU_NAMES = ("daily_policy_index", "USEPUINDXD", "epu", "epu_index", "value")

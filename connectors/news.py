@@ -7,17 +7,18 @@ from collections.abc import Iterator
 from datetime import datetime, time
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from connectors import limits, news_columns
-from connectors.cleaning import clean_text
-from connectors.dates import DateColumn
-from connectors.errors import InputError
+from connectors import news_columns
+from connectors.base import limits
+from connectors.base.errors import InputError
+from connectors.base.formulas import unguard
+from connectors.base.options import NewsOptions
+from connectors.base.report import ReadReport
+from connectors.files.sources import find_sources
 from connectors.formats.batch import Batch, Reading
-from connectors.formulas import unguard
 from connectors.news_columns import NewsColumns
-from connectors.options import NewsOptions
-from connectors.report import ReadReport
-from connectors.sources import find_sources
-from connectors.stamps import Moment, day_of
+from connectors.parsing.cleaning import clean_text
+from connectors.parsing.dates import DateColumn
+from connectors.parsing.stamps import Moment, day_of
 from connectors.tables import is_frame, keys, read_batches
 
 if TYPE_CHECKING:

@@ -4,9 +4,9 @@ import re
 from collections.abc import Callable
 from typing import NamedTuple
 
+from connectors.base.options import NewsOptions
 from connectors.formats.batch import Batch, key
-from connectors.options import NewsOptions
-from connectors.stamps import readings
+from connectors.parsing.stamps import readings
 
 # Each in order of preference.
 DATE_NAMES = (

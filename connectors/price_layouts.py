@@ -3,10 +3,10 @@
 import re
 from typing import NamedTuple
 
+from connectors.base.errors import InputError
+from connectors.base.options import PriceOptions
 from connectors.columns import holds_numbers
-from connectors.errors import InputError
 from connectors.formats.batch import Batch, key
-from connectors.options import PriceOptions
 
 # In order of preference.
 PRICE_NAMES = (

@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 
 from connectors import price_layouts as layouts
+from connectors.base.errors import InputError, warn
+from connectors.base.options import PriceOptions
+from connectors.base.report import ReadReport
 from connectors.columns import DATE_NAMES, dated_rows, find_dates, number_column, one_value_a_day
-from connectors.dates import UnclearOrder, parse_dates
-from connectors.errors import InputError, warn
+from connectors.files.sources import Source, find_sources
 from connectors.formats.batch import Reading, key
-from connectors.options import PriceOptions
-from connectors.report import ReadReport
-from connectors.sources import Source, find_sources
+from connectors.parsing.dates import UnclearOrder, parse_dates
 from connectors.tables import is_frame, keys, read_table
 
 LONGEST_GAP_DAYS = 14  # longer than any exchange's holidays

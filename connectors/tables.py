@@ -7,12 +7,12 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-from connectors import limits
-from connectors.decoding import text_chunks, whole_text
-from connectors.errors import InputError
+from connectors.base import limits
+from connectors.base.errors import InputError
+from connectors.files.sources import Source, read_whole
 from connectors.formats import delimited, feed, frames, json_records, page, plain, workbook
 from connectors.formats.batch import Batch, Reading, key, record_batches
-from connectors.sources import Source, read_whole
+from connectors.parsing.decoding import text_chunks, whole_text
 
 _JSON_START = re.compile(r'\s*(```\w*\s*)?(\{\s*["}]|\[\s*[\[\]{])')
 _MARKUP_START = re.compile(

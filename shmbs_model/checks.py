@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from connectors.errors import InputError, suggest, warn
+from connectors.base.errors import InputError, suggest, warn
 
 FEWEST_DAYS = 30
 

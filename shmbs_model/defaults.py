@@ -6,8 +6,8 @@ from typing import Any, TypeVar
 
 import pandas as pd
 
-from connectors.errors import InputError, suggest
-from connectors.settings import Settings, option_name
+from connectors.base.errors import InputError, suggest
+from connectors.base.settings import Settings, option_name
 from shmbs_model.settings import ModelSettings, Priors
 
 Group = TypeVar("Group", bound=Settings)

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from connectors.errors import InputError
-from connectors.settings import split_options
+from connectors.base.errors import InputError
+from connectors.base.settings import split_options
 from shmbs_model.base_fit import BaseFit
 from shmbs_model.design import Design
 from shmbs_model.forecast.forecast import Forecast, assumption_about

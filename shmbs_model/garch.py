@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from connectors.errors import warn
+from connectors.base.errors import warn
 from shmbs_model.compiled import Array, kernel, unit_free
 from shmbs_model.forecast.skew_t import SkewT
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from connectors.errors import InputError
+from connectors.base.errors import InputError
 from shmbs_model.compiled import Array, inlined, kernel
 from shmbs_model.regimes import SIGNALS, Fired, RegimeIndicator, Signal
 

@@ -6,11 +6,11 @@ from typing import Any
 
 import pandas as pd
 
+from connectors.base.errors import InputError
+from connectors.base.options import PriceOptions, ReadOptions
+from connectors.base.settings import field_types
 from connectors.dated_tables import read_wide_table
-from connectors.errors import InputError
-from connectors.options import PriceOptions, ReadOptions
 from connectors.prices import read_returns
-from connectors.settings import field_types
 from shmbs_model.settings import Period
 from softinfo.index.soft_index import SoftIndex, load_index
 

@@ -4,7 +4,7 @@ import json
 import os
 from typing import Any
 
-from connectors.errors import InputError
+from connectors.base.errors import InputError
 from shmbs_model import storage
 from shmbs_model.base_fit import BaseFit
 from shmbs_model.fit import Fit

@@ -3,8 +3,8 @@
 import functools
 from typing import Any
 
-from connectors.errors import InputError, warn
-from connectors.settings import split_options
+from connectors.base.errors import InputError, warn
+from connectors.base.settings import split_options
 from shmbs_model import checks
 from shmbs_model.defaults import filled_model, filled_priors
 from shmbs_model.design import Design

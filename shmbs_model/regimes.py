@@ -5,7 +5,7 @@ from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 from numpy.typing import NDArray
 
-from connectors.errors import InputError, suggest
+from connectors.base.errors import InputError, suggest
 from softinfo.plugins import import_object
 
 SIGNALS = ("hard", "soft")

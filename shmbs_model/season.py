@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.special import gammaincc
 
-from connectors.errors import InputError
+from connectors.base.errors import InputError
 from shmbs_model.compiled import Array
 from shmbs_model.design import Design
 from shmbs_model.priors import regression_residuals

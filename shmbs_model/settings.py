@@ -4,7 +4,7 @@ import datetime
 from dataclasses import dataclass
 from typing import Literal
 
-from connectors.settings import Settings, option
+from connectors.base.settings import Settings, option
 
 Trend = bool | Literal["level"]
 Season = bool | int | Literal["auto"] | None

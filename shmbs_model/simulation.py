@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 from scipy.signal import lfilter
 
-from connectors.atomic import atomic_path
-from connectors.writing import write_table
+from connectors.base.atomic import atomic_path
+from connectors.files.writing import write_table
 from shmbs_model.compiled import Array
 from shmbs_model.forecast.predictive import long_table
 from shmbs_model.forecast.skew_t import SkewT

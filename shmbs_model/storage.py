@@ -10,9 +10,9 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
-from connectors.atomic import atomic_path
-from connectors.errors import InputError
-from connectors.sources import Source
+from connectors.base.atomic import atomic_path
+from connectors.base.errors import InputError
+from connectors.files.sources import Source
 from shmbs_model.history import INPUTS, History
 from softinfo.index.soft_index import load_index
 

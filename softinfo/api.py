@@ -4,11 +4,11 @@ from typing import Any
 
 import pandas as pd
 
-from connectors import limits
-from connectors.cleaning import clean_text
-from connectors.errors import InputError
-from connectors.options import NewsOptions
-from connectors.settings import split_options
+from connectors.base import limits
+from connectors.base.errors import InputError
+from connectors.base.options import NewsOptions
+from connectors.base.settings import split_options
+from connectors.parsing.cleaning import clean_text
 from softinfo.parallel import Workers
 from softinfo.settings import DaySettings, ExplainSettings, LevelSettings, ScoreSettings
 from softinfo.text.corpus import Scoring

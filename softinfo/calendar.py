@@ -11,8 +11,8 @@ from zoneinfo import ZoneInfo
 
 import pandas as pd
 
-from connectors.cache import cache_dir, store
-from connectors.errors import InputError, suggest
+from connectors.base.cache import cache_dir, store
+from connectors.base.errors import InputError, suggest
 
 NO_CALENDAR = "none"  # every day counts
 _USUAL_FIRST_YEAR = 1985  # when the daily EPU index starts

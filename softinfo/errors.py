@@ -1,5 +1,5 @@
 """The error and the warning that every part of softinfo raises."""
 
-from connectors.errors import DataWarning, InputError
+from connectors.base.errors import DataWarning, InputError
 
 __all__ = ["DataWarning", "InputError"]

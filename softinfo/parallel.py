@@ -9,8 +9,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from connectors.errors import InputError
-from connectors.settings import Settings, option
+from connectors.base.errors import InputError
+from connectors.base.settings import Settings, option
 from softinfo.progress import bars_hidden
 
 Item = TypeVar("Item")

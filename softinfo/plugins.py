@@ -4,7 +4,7 @@ import importlib
 import sys
 from pathlib import Path
 
-from connectors.errors import InputError
+from connectors.base.errors import InputError
 
 
 def import_object(reference: str) -> object:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
 
-from connectors.settings import Settings, option
+from connectors.base.settings import Settings, option
 
 Level = Literal["day", "article", "sentence"]
 

@@ -6,11 +6,11 @@ from typing import Any
 
 import pandas as pd
 
+from connectors.base.errors import InputError
 from connectors.epu import read_epu
-from connectors.errors import InputError
 from connectors.fetch.http import CacheEntry, Client, FetchError, through_cache
 from connectors.fetch.options import FetchOptions
-from connectors.sources import Source
+from connectors.files.sources import Source
 
 URLS = (
     "https://www.policyuncertainty.com/media/All_Daily_Policy_Data.csv",

@@ -11,21 +11,21 @@ from urllib.parse import urljoin
 import pandas as pd
 from filelock import FileLock
 
-from connectors.cleaning import clean_text
-from connectors.decoding import text_chunks, whole_text
-from connectors.errors import InputError, warn
+from connectors.base.errors import InputError, warn
+from connectors.base.formulas import unguard
+from connectors.base.options import ReadOptions
+from connectors.base.report import ReadReport
 from connectors.fetch.http import CacheEntry, Client, FetchError, through_cache
 from connectors.fetch.options import FeedOptions
+from connectors.files.sources import Location, Source, one_source
+from connectors.files.writing import table_format, write_table
 from connectors.formats.batch import Reading, as_cell, key
 from connectors.formats.feed import feed_records
 from connectors.formats.page import page_record
-from connectors.formulas import unguard
-from connectors.options import ReadOptions
-from connectors.report import ReadReport
-from connectors.sources import Location, Source, one_source
-from connectors.stamps import CERTAIN, readings
+from connectors.parsing.cleaning import clean_text
+from connectors.parsing.decoding import text_chunks, whole_text
+from connectors.parsing.stamps import CERTAIN, readings
 from connectors.tables import keys, read_table
-from connectors.writing import table_format, write_table
 
 _COLUMNS = ["id", "date", "headline", "summary", "text", "category", "url"]
 _SECRET_PARTS = re.compile(r"(?<=//)[^/]*@|\?.*")  # a password, and a query that may hold a token

@@ -11,9 +11,9 @@ from urllib.parse import quote_plus, urlsplit
 import requests
 import urllib3
 
-from connectors import limits
-from connectors.cache import cache_dir, store
-from connectors.errors import InputError, warn
+from connectors.base import limits
+from connectors.base.cache import cache_dir, store
+from connectors.base.errors import InputError, warn
 from connectors.fetch.options import FetchOptions
 from connectors.fetch.public import PrivateAddress, PublicOnly
 

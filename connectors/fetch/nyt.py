@@ -11,7 +11,7 @@ from typing import Any
 
 import pandas as pd
 
-from connectors.errors import InputError, warn
+from connectors.base.errors import InputError, warn
 from connectors.fetch.http import CacheEntry, Client, FetchError, through_cache
 from connectors.fetch.options import FetchOptions
 from connectors.formats.batch import as_cell

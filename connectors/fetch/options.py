@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from connectors.settings import Settings, option
+from connectors.base.settings import Settings, option
 
 
 @dataclass(frozen=True)

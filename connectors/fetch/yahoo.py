@@ -10,12 +10,12 @@ from urllib.parse import urlsplit
 import pandas as pd
 import requests
 
-from connectors.cache import cache_dir
-from connectors.errors import InputError
+from connectors.base.cache import cache_dir
+from connectors.base.errors import InputError
 from connectors.fetch.http import CacheEntry, Client, FetchError, through_cache
 from connectors.fetch.options import FetchOptions
+from connectors.files.sources import Source
 from connectors.prices import read_prices
-from connectors.sources import Source
 
 TICKERS = {"djia": "^DJI", "nasdaq": "^IXIC", "sox": "^SOX"}
 _FRESH_SECONDS = 900

@@ -9,9 +9,9 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-from connectors.errors import InputError, suggest
-from connectors.options import ReadOptions
-from connectors.report import ReadReport
+from connectors.base.errors import InputError, suggest
+from connectors.base.options import ReadOptions
+from connectors.base.report import ReadReport
 
 BATCH_ROWS = 2000
 BATCH_CHARACTERS = 2**22

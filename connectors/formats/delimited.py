@@ -9,11 +9,11 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from typing import Any
 
-from connectors import limits
-from connectors.decoding import split_lines
-from connectors.errors import InputError
+from connectors.base import limits
+from connectors.base.errors import InputError
 from connectors.formats.batch import Batch, Reading
 from connectors.formats.grid import SEARCHED_ROWS, Row, grid_batches, header_merit
+from connectors.parsing.decoding import split_lines
 
 _DELIMITERS = (",", "\t", ";", "|")
 _SEP_LINE = re.compile(r'"?sep=(.)"?[\r\n]')

@@ -4,7 +4,7 @@ import io
 import re
 from typing import Any
 
-from connectors.errors import InputError
+from connectors.base.errors import InputError
 
 _DECLARATION = re.compile(r"\s*<\?xml[^>]*>")
 _REFERENCE = re.compile(r"&#([0-9]+|[xX][0-9a-fA-F]+);?")

@@ -4,9 +4,9 @@ import io
 from collections.abc import Iterator
 from typing import Any
 
-from connectors.errors import InputError
+from connectors.base.errors import InputError
+from connectors.files.sources import check_unpacked_size
 from connectors.formats.batch import BATCH_ROWS, Batch, as_cell, record_batches
-from connectors.sources import check_unpacked_size
 
 
 def parquet_batches(source: str, file: Any) -> Iterator[Batch]:

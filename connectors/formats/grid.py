@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 
 from connectors.formats.batch import BATCH_CHARACTERS, BATCH_ROWS, Batch, Reading, key
-from connectors.numbers import is_number
-from connectors.stamps import readings
+from connectors.parsing.numbers import is_number
+from connectors.parsing.stamps import readings
 
 Row = tuple[int, list[str]]  # its number in the file, and its cells
 SEARCHED_ROWS = 60

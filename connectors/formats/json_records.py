@@ -6,10 +6,10 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from connectors import limits
-from connectors.decoding import split_lines
-from connectors.errors import InputError
+from connectors.base import limits
+from connectors.base.errors import InputError
 from connectors.formats.batch import Batch, Reading, key, record_batches
+from connectors.parsing.decoding import split_lines
 
 _WRAPPERS = {
     "response",

@@ -5,7 +5,7 @@ import warnings
 from collections import Counter
 from typing import Any
 
-from connectors.stamps import readings
+from connectors.parsing.stamps import readings
 
 _DATE_NAMES = (
     *("article:published_time", "article:published", "datepublished", "og:published_time"),

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from pathlib import PurePath
 
-from connectors.stamps import readings
+from connectors.parsing.stamps import readings
 
 _DATE_IN_NAME = re.compile(r"(?<!\d)(\d{4})[-_./\\]?(\d\d)[-_./\\]?(\d\d)(?!\d)")
 _BREAK = re.compile(r"\s*[\t|;]\s*|[:,]? +(?:[-–—] +)?|,")

@@ -7,10 +7,10 @@ import zipfile
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
-from connectors.errors import InputError, suggest
+from connectors.base.errors import InputError, suggest
+from connectors.files.sources import check_unpacked_size
 from connectors.formats.batch import Batch, Reading, as_cell
 from connectors.formats.grid import SEARCHED_ROWS, Row, grid_batches, header_merit
-from connectors.sources import check_unpacked_size
 
 Sheets = dict[str, Callable[[], Iterable[Iterable[Any]]]]
 

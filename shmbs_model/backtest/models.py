@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from connectors.errors import InputError, suggest
+from connectors.base.errors import InputError, suggest
 from shmbs_model.backtest.baselines import ArmaGarch, Constant
 from shmbs_model.backtest.protocol import BacktestModel, Outcome, Window
 from shmbs_model.garch import GarchSpec

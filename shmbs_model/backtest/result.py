@@ -9,10 +9,10 @@ from typing import Any
 
 import pandas as pd
 
-from connectors.atomic import atomic_path
-from connectors.errors import InputError
-from connectors.formulas import unguard
-from connectors.writing import write_table
+from connectors.base.atomic import atomic_path
+from connectors.base.errors import InputError
+from connectors.base.formulas import unguard
+from connectors.files.writing import write_table
 from shmbs_model.backtest.findings import findings
 from shmbs_model.backtest.scores import score_table
 from shmbs_model.checks import day_label

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from connectors.errors import InputError, warn
-from connectors.settings import join_options, split_options
+from connectors.base.errors import InputError, warn
+from connectors.base.settings import join_options, split_options
 from shmbs_model import checks
 from shmbs_model.backtest.models import find_models, name_of
 from shmbs_model.backtest.protocol import Window

@@ -11,7 +11,7 @@ from typing import Any
 
 import pandas as pd
 
-from connectors.atomic import atomic_path
+from connectors.base.atomic import atomic_path
 from shmbs_model.backtest.window import Done, Task, is_built_in
 from shmbs_model.storage import current_versions
 

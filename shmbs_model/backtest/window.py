@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from connectors.errors import DataWarning, InputError
+from connectors.base.errors import DataWarning, InputError
 from shmbs_model.backtest.models import name_of
 from shmbs_model.backtest.protocol import Outcome, Window
 from shmbs_model.forecast.predictive import TABLE_LEVELS, Predictive, long_table

@@ -4,8 +4,8 @@ from typing import Annotated
 
 import typer
 
-from connectors.options import PriceOptions
-from connectors.settings import join_options
+from connectors.base.options import PriceOptions
+from connectors.base.settings import join_options
 from shmbs_model.cli.arguments import Folder, IndexFile, Prices
 from shmbs_model.settings import BacktestSettings, ModelSettings, Period, Priors
 from softinfo.cli.options import say

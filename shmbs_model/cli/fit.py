@@ -4,8 +4,8 @@ from typing import Annotated
 
 import typer
 
-from connectors.atomic import check_writable
-from connectors.options import PriceOptions
+from connectors.base.atomic import check_writable
+from connectors.base.options import PriceOptions
 from shmbs_model.cli.arguments import ExogFile, FitOutput, HardFile, IndexFile, Prices
 from shmbs_model.settings import ModelSettings, Period, Priors, SamplerSettings
 from softinfo.cli.options import say

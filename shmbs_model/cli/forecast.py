@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from connectors.errors import InputError, warn
-from connectors.options import PriceOptions
+from connectors.base.errors import InputError, warn
+from connectors.base.options import PriceOptions
 from shmbs_model.cli.arguments import ExogFile, HardFile, IndexFile
 from shmbs_model.settings import ForecastSettings, Period, RiskSettings
 from softinfo.cli.options import TableOutput, say

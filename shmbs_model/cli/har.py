@@ -4,8 +4,8 @@ from typing import Annotated
 
 import typer
 
-from connectors.atomic import check_writable
-from connectors.options import PriceOptions
+from connectors.base.atomic import check_writable
+from connectors.base.options import PriceOptions
 from shmbs_model.cli.arguments import FitOutput, IndexFile, Prices
 from shmbs_model.settings import HarSettings, Period, SamplerSettings
 from softinfo.cli.options import say

@@ -5,8 +5,8 @@ from typing import Annotated, Any
 
 import typer
 
-from connectors.errors import InputError
-from connectors.options import NewsOptions
+from connectors.base.errors import InputError
+from connectors.base.options import NewsOptions
 from softinfo.cli.options import Assets, say
 from softinfo.settings import DaySettings, ScoreSettings
 

@@ -7,7 +7,7 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from connectors.errors import InputError, suggest
+from connectors.base.errors import InputError, suggest
 from shmbs_model.compiled import Array
 from shmbs_model.forecast.predictive import TABLE_LEVELS, Predictive, check_level, long_table
 from shmbs_model.settings import ForecastSettings

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import logsumexp
 
-from connectors.errors import InputError
+from connectors.base.errors import InputError
 from shmbs_model.compiled import Array
 from shmbs_model.forecast.skew_t import SkewT
 

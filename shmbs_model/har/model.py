@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 import numpy as np
 import xarray as xr
 
-from connectors.errors import InputError, warn
+from connectors.base.errors import InputError, warn
 from shmbs_model import checks
 from shmbs_model.har.design import HarDesign
 from shmbs_model.har.fit import HarFit

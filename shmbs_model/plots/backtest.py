@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from connectors.errors import InputError, suggest
+from connectors.base.errors import InputError, suggest
 from shmbs_model.backtest.models import ZERO
 from shmbs_model.backtest.result import Backtest
 from shmbs_model.backtest.scores import garch_baseline

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.colors import ListedColormap
 
-from connectors.errors import InputError
+from connectors.base.errors import InputError
 from shmbs_model.base_fit import BaseFit
 from shmbs_model.fit import Fit
 from shmbs_model.plots import style

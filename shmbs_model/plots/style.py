@@ -10,7 +10,7 @@ import pandas as pd
 from matplotlib import dates
 from matplotlib.figure import Figure
 
-from connectors.errors import InputError, suggest
+from connectors.base.errors import InputError, suggest
 
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9"
 INK, GREY = "#222222", "#888888"

@@ -7,8 +7,8 @@ from typing import Any
 import jinja2
 import pandas as pd
 
-from connectors.atomic import atomic_path, check_writable
-from connectors.errors import InputError
+from connectors.base.atomic import atomic_path, check_writable
+from connectors.base.errors import InputError
 from shmbs_model.backtest.result import Backtest
 from shmbs_model.base_fit import BaseFit
 from shmbs_model.report.sections import backtest_section, fit_section, index_section

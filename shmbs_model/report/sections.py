@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from connectors.errors import InputError
+from connectors.base.errors import InputError
 from shmbs_model import plots
 from shmbs_model.backtest.result import Backtest
 from shmbs_model.base_fit import BaseFit

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from scipy.signal import lfilter
 
-from connectors.atomic import atomic_path
-from connectors.errors import InputError
+from connectors.base.atomic import atomic_path
+from connectors.base.errors import InputError
 from shmbs_model.base_fit import BaseFit
 from shmbs_model.compiled import Array
 from shmbs_model.regimes import TypeIV

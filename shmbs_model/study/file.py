@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from connectors.config import read_toml
-from connectors.errors import InputError, suggest
-from connectors.options import EpuOptions, NewsOptions, PriceOptions
-from connectors.settings import Settings, field_types, option, split_options
+from connectors.base.errors import InputError, suggest
+from connectors.base.options import EpuOptions, NewsOptions, PriceOptions
+from connectors.base.settings import Settings, field_types, option, split_options
+from connectors.files.config import read_toml
 from shmbs_model.settings import (
     BacktestSettings,
     ForecastSettings,

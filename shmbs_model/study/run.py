@@ -9,9 +9,9 @@ from typing import Any
 
 import pandas as pd
 
-from connectors.errors import InputError, warn
-from connectors.settings import join_options
-from connectors.writing import write_table
+from connectors.base.errors import InputError, warn
+from connectors.base.settings import join_options
+from connectors.files.writing import write_table
 from shmbs_model.backtest.models import find_models
 from shmbs_model.backtest.result import Backtest
 from shmbs_model.backtest.run import run_backtest

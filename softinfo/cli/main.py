@@ -12,7 +12,7 @@ from typing import Annotated, Any
 
 import typer
 
-from connectors.errors import DataWarning, InputError
+from connectors.base.errors import DataWarning, InputError
 from softinfo.cli import fetch, index, score
 from softinfo.cli.options import say
 

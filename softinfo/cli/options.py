@@ -12,7 +12,7 @@ from typing import Annotated, Any, Literal
 
 import typer
 
-from connectors.settings import Settings, alternatives, field_types, flag
+from connectors.base.settings import Settings, alternatives, field_types, flag
 
 TableOutput = Annotated[
     Path | None,

@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from connectors.writing import table_format, write_table, write_text
+from connectors.files.writing import table_format, write_table, write_text
 from softinfo.cli.options import say
 
 _SCREEN_ROWS = 60

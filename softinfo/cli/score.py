@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from connectors.options import NewsOptions
+from connectors.base.options import NewsOptions
 from softinfo.cli.options import Assets, News, TableOutput, say, with_settings
 from softinfo.parallel import Workers
 from softinfo.settings import DaySettings, ExplainSettings, LevelSettings, ScoreSettings

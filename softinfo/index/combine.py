@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from connectors.errors import InputError, warn
+from connectors.base.errors import InputError, warn
 from softinfo.settings import Recipe
 
 FEWEST_DAYS = 2

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from connectors.base.errors import InputError, warn
+from connectors.base.options import ReadOptions
 from connectors.dated_tables import read_long_table
-from connectors.errors import InputError, warn
-from connectors.options import ReadOptions
+from connectors.files.writing import write_table
 from connectors.tables import is_frame
-from connectors.writing import write_table
 from softinfo.index.combine import combine
 from softinfo.settings import DaySettings, Recipe
 

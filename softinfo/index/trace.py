@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from connectors.errors import InputError, suggest, warn
+from connectors.base.errors import InputError, suggest, warn
 from softinfo.api import start_scoring
 from softinfo.calendar import lagged_sessions
 from softinfo.index.soft_index import SoftIndex, load_index

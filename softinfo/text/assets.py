@@ -10,8 +10,8 @@ from importlib import resources
 from pathlib import Path
 from typing import Any
 
-from connectors.config import read_toml
-from connectors.errors import InputError, suggest
+from connectors.base.errors import InputError, suggest
+from connectors.files.config import read_toml
 
 _WORD_LISTS = ("names", "tickers", "products", "sector", "ambiguous", "context", "exclude")
 _DATES = ("since", "until")

@@ -10,10 +10,10 @@ from typing import Any
 
 import pandas as pd
 
-from connectors.errors import warn
+from connectors.base.errors import warn
+from connectors.base.options import NewsOptions
+from connectors.base.report import ReadReport
 from connectors.news import Article, iter_news
-from connectors.options import NewsOptions
-from connectors.report import ReadReport
 from softinfo.calendar import TradingDays
 from softinfo.parallel import Workers, map_tasks
 from softinfo.progress import progress

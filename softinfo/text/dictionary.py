@@ -5,7 +5,7 @@ import gzip
 import importlib.util
 from pathlib import Path
 
-from connectors.errors import InputError
+from connectors.base.errors import InputError
 
 _ENDINGS = (
     ("ies", "y"),

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, Protocol, runtime_checkable
 
-from connectors.errors import InputError
+from connectors.base.errors import InputError
 from softinfo.plugins import import_object
 from softinfo.text.word_list_tagger import WordListTagger, universal
 from softinfo.text.words import is_headline_case, plain, split_chunk

@@ -2,8 +2,8 @@ import pandas as pd
 import pytest
 
 from connectors import InputError, write_table
+from connectors.base.options import ReadOptions
 from connectors.dated_tables import read_long_table, read_wide_table
-from connectors.options import ReadOptions
 
 TABLE = pd.DataFrame(
     {

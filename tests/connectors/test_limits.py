@@ -4,7 +4,8 @@ import zipfile
 
 import pytest
 
-from connectors import InputError, limits, read_news
+from connectors import InputError, read_news
+from connectors.base import limits
 
 MEGABYTE = 2**20
 

@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 from connectors import DataWarning, InputError, read_news
+from connectors.base.options import NewsOptions
+from connectors.base.report import ReadReport
 from connectors.news import iter_news
-from connectors.options import NewsOptions
-from connectors.report import ReadReport
 
 pytestmark = pytest.mark.filterwarnings("error::connectors.errors.DataWarning")
 

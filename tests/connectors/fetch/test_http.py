@@ -3,7 +3,7 @@ import itertools
 
 import pytest
 
-from connectors import limits
+from connectors.base import limits
 from connectors.fetch.http import Client, FetchError
 from connectors.fetch.options import FetchOptions
 

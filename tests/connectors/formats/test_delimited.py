@@ -6,10 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from connectors import DataWarning, InputError, read_news
+from connectors.base.options import ReadOptions
+from connectors.base.report import ReadReport
 from connectors.formats.batch import Reading
 from connectors.formats.delimited import delimited_batches
-from connectors.options import ReadOptions
-from connectors.report import ReadReport
 
 pytestmark = pytest.mark.filterwarnings("error::connectors.errors.DataWarning")
 

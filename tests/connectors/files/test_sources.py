@@ -8,9 +8,9 @@ import pyarrow
 import pytest
 
 from connectors import DataWarning, InputError, read_news
+from connectors.base.options import NewsOptions
+from connectors.base.report import ReadReport
 from connectors.news import iter_news
-from connectors.options import NewsOptions
-from connectors.report import ReadReport
 
 
 def table(text):

@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 
-from connectors.errors import InputError
+from connectors.base.errors import InputError
 
 MISSING = frozenset(
     ("", ".", "-", "--", "—", "–", "na", "n/a", "n.a.", "nan", "null", "none", "nd", "#n/a", "<na>")

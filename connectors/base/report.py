@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass, field
 
-from connectors.errors import InputError, warn
+from connectors.base.errors import InputError, warn
 
 _EXAMPLES = 3
 

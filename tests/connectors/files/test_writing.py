@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from connectors import InputError, read_news, write_table
-from connectors.formulas import unguard
+from connectors.base.formulas import unguard
 
 RISKY = ["=1+1", "+5% for Norvex", "-3% for Talbo", "@norvex gains", "'=already quoted"]
 

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from connectors.stamps import CERTAIN, readings
+from connectors.parsing.stamps import CERTAIN, readings
 
 days = st.dates(date(1900, 1, 1), date(2099, 12, 31))
 seconds = st.datetimes(datetime(1980, 1, 1), datetime(2099, 12, 31)).map(lambda t: t.replace(microsecond=0))

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import platformdirs
 
-from connectors.atomic import atomic_path
-from connectors.errors import InputError
+from connectors.base.atomic import atomic_path
+from connectors.base.errors import InputError
 
 
 def cache_dir(part: str) -> Path:

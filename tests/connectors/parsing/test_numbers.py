@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from connectors.errors import InputError
-from connectors.numbers import decimal_mark, parse_number
+from connectors.base.errors import InputError
+from connectors.parsing.numbers import decimal_mark, parse_number
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-from connectors.cache import cache_dir, store
+from connectors.base.cache import cache_dir, store
 
 
 def test_the_environment_names_the_folder(tmp_path, monkeypatch):

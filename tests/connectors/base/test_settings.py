@@ -6,8 +6,8 @@ from typing import Literal
 import pytest
 
 from connectors import InputError
-from connectors.options import NewsOptions
-from connectors.settings import Settings, option, split_options
+from connectors.base.options import NewsOptions
+from connectors.base.settings import Settings, option, split_options
 
 
 @dataclass(frozen=True)

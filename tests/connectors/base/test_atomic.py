@@ -2,7 +2,7 @@ import os
 
 import pytest
 
-from connectors.atomic import atomic_path
+from connectors.base.atomic import atomic_path
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX links and modes")
 

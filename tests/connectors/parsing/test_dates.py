@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from connectors.dates import parse_dates
-from connectors.errors import InputError
+from connectors.base.errors import InputError
+from connectors.parsing.dates import parse_dates
 
 
 def test_one_day_past_the_twelfth_settles_the_column():

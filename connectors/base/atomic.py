@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from connectors.errors import InputError
+from connectors.base.errors import InputError
 
 
 def check_writable(path: str | os.PathLike[str]) -> Path:

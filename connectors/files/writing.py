@@ -9,10 +9,10 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
 
-from connectors.atomic import atomic_path, check_writable
-from connectors.errors import InputError
-from connectors.formulas import RISKY_START
-from connectors.sources import Location
+from connectors.base.atomic import atomic_path, check_writable
+from connectors.base.errors import InputError
+from connectors.base.formulas import RISKY_START
+from connectors.files.sources import Location
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -1,7 +1,7 @@
 import pytest
 
 from connectors import InputError
-from connectors.config import read_toml
+from connectors.files.config import read_toml
 
 ASSETS = '[norvex]\nnames = ["Norvex Société"]\n'
 

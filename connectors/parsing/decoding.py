@@ -5,9 +5,9 @@ import io
 import re
 from collections.abc import Iterable, Iterator
 
-from connectors import limits
-from connectors.errors import InputError
-from connectors.report import ReadReport
+from connectors.base import limits
+from connectors.base.errors import InputError
+from connectors.base.report import ReadReport
 
 _CHUNK = 2**20
 _MARKS = (

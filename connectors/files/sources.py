@@ -16,9 +16,9 @@ from dataclasses import dataclass
 from pathlib import Path, PurePath
 from typing import Any
 
-from connectors import limits
-from connectors.errors import InputError
-from connectors.report import ReadReport
+from connectors.base import limits
+from connectors.base.errors import InputError
+from connectors.base.report import ReadReport
 
 Location = str | os.PathLike[str]
 

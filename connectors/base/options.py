@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass
 from typing import Literal
 
-from connectors.settings import Settings, option
+from connectors.base.settings import Settings, option
 
 
 @dataclass(frozen=True)

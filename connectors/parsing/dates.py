@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
-from connectors.errors import InputError
-from connectors.stamps import CERTAIN, Moment, Readings, day_of, readings
+from connectors.base.errors import InputError
+from connectors.parsing.stamps import CERTAIN, Moment, Readings, day_of, readings
 
 _MOST_REMEMBERED = 100_000
 

@@ -4,10 +4,10 @@ import re
 import tomllib
 from typing import Any
 
-from connectors.decoding import text_chunks, whole_text
-from connectors.errors import InputError
-from connectors.report import ReadReport
-from connectors.sources import Location, one_source
+from connectors.base.errors import InputError
+from connectors.base.report import ReadReport
+from connectors.files.sources import Location, one_source
+from connectors.parsing.decoding import text_chunks, whole_text
 
 _FENCE = re.compile(r"^```\w*[ \t]*$", re.MULTILINE)
 # Web pages and word processors put these around "=", where TOML allows only plain spaces.

@@ -1,6 +1,6 @@
 import pytest
 
-from connectors.cleaning import clean_text
+from connectors.parsing.cleaning import clean_text
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,1 @@
+"""Where bytes come from and go to: paths, archives, TOML and written tables."""

@@ -1,0 +1,1 @@
+"""Bytes and cells to values: encodings, markup, dates and numbers."""
