@@ -6,6 +6,6 @@ from .fetch.feeds import fetch_feed as fetch_feed
 from .fetch.nyt import fetch_nyt as fetch_nyt
 from .fetch.yahoo import fetch_prices as fetch_prices
 from .files.writing import write_table as write_table
-from .news import read_news as read_news
-from .prices import read_prices as read_prices
-from .prices import read_returns as read_returns
+from .news.reader import read_news as read_news
+from .prices.reader import read_prices as read_prices
+from .prices.reader import read_returns as read_returns

@@ -7,7 +7,9 @@ import pandas as pd
 from connectors.base.errors import InputError
 from connectors.base.options import EpuOptions
 from connectors.base.report import ReadReport
-from connectors.columns import (
+from connectors.files.sources import one_source
+from connectors.formats.batch import Reading
+from connectors.tables.columns import (
     DATE_NAMES,
     dated_rows,
     find_dates,
@@ -15,9 +17,7 @@ from connectors.columns import (
     number_column,
     one_value_a_day,
 )
-from connectors.files.sources import one_source
-from connectors.formats.batch import Reading
-from connectors.tables import is_frame, keys, read_table
+from connectors.tables.reader import is_frame, keys, read_table
 
 EPU_NAMES = ("daily_policy_index", "USEPUINDXD", "epu", "epu_index", "value")
 

@@ -9,8 +9,8 @@ import pandas as pd
 from connectors.base.errors import InputError
 from connectors.base.options import PriceOptions, ReadOptions
 from connectors.base.settings import field_types
-from connectors.dated_tables import read_wide_table
-from connectors.prices import read_returns
+from connectors.prices.reader import read_returns
+from connectors.tables.dated import read_wide_table
 from shmbs_model.settings import Period
 from softinfo.index.soft_index import SoftIndex, load_index
 

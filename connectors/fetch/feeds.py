@@ -25,7 +25,7 @@ from connectors.formats.page import page_record
 from connectors.parsing.cleaning import clean_text
 from connectors.parsing.decoding import text_chunks, whole_text
 from connectors.parsing.stamps import CERTAIN, readings
-from connectors.tables import keys, read_table
+from connectors.tables.reader import keys, read_table
 
 _COLUMNS = ["id", "date", "headline", "summary", "text", "category", "url"]
 _SECRET_PARTS = re.compile(r"(?<=//)[^/]*@|\?.*")  # a password, and a query that may hold a token

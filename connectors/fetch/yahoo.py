@@ -15,7 +15,7 @@ from connectors.base.errors import InputError
 from connectors.fetch.http import CacheEntry, Client, FetchError, through_cache
 from connectors.fetch.options import FetchOptions
 from connectors.files.sources import Source
-from connectors.prices import read_prices
+from connectors.prices.reader import read_prices
 
 TICKERS = {"djia": "^DJI", "nasdaq": "^IXIC", "sox": "^SOX"}
 _FRESH_SECONDS = 900

@@ -9,8 +9,8 @@ import pandas as pd
 from connectors.base.errors import InputError, warn
 from connectors.base.options import EpuOptions
 from connectors.base.settings import split_options
-from connectors.dated_tables import read_long_table
 from connectors.epu import read_epu
+from connectors.tables.dated import read_long_table
 from softinfo.calendar import TradingDays, lagged_sessions, sessions
 from softinfo.index.soft_index import THIN_SHARE, SoftIndex, recipe_columns
 from softinfo.settings import DaySettings, IndexDays, Recipe

@@ -10,9 +10,9 @@ import pandas as pd
 
 from connectors.base.errors import InputError, warn
 from connectors.base.options import ReadOptions
-from connectors.dated_tables import read_long_table
 from connectors.files.writing import write_table
-from connectors.tables import is_frame
+from connectors.tables.dated import read_long_table
+from connectors.tables.reader import is_frame
 from softinfo.index.combine import combine
 from softinfo.settings import DaySettings, Recipe
 

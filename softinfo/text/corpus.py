@@ -13,7 +13,7 @@ import pandas as pd
 from connectors.base.errors import warn
 from connectors.base.options import NewsOptions
 from connectors.base.report import ReadReport
-from connectors.news import Article, iter_news
+from connectors.news.reader import Article, iter_news
 from softinfo.calendar import TradingDays
 from softinfo.parallel import Workers, map_tasks
 from softinfo.progress import progress

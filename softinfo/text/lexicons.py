@@ -12,14 +12,14 @@ from connectors.base.cache import cache_dir, store
 from connectors.base.errors import InputError
 from connectors.base.options import ReadOptions
 from connectors.base.report import ReadReport
-from connectors.columns import number_column
 from connectors.files.sources import Source, one_source, read_whole
 from connectors.formats.batch import Batch, Reading
 from connectors.formats.workbook import read_sheets, sheet_rows
 from connectors.parsing.cleaning import clean_text
 from connectors.parsing.decoding import text_chunks, whole_text
 from connectors.parsing.numbers import MISSING, is_number, parse_number
-from connectors.tables import is_frame, keys, read_table
+from connectors.tables.columns import number_column
+from connectors.tables.reader import is_frame, keys, read_table
 from softinfo.text.concepts import concept_name
 from softinfo.text.dictionary import package_file
 

@@ -10,7 +10,7 @@ import pytest
 from connectors import DataWarning, InputError, read_news
 from connectors.base.options import NewsOptions
 from connectors.base.report import ReadReport
-from connectors.news import iter_news
+from connectors.news.reader import iter_news
 
 
 def table(text):

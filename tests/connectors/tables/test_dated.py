@@ -3,7 +3,7 @@ import pytest
 
 from connectors import InputError, write_table
 from connectors.base.options import ReadOptions
-from connectors.dated_tables import read_long_table, read_wide_table
+from connectors.tables.dated import read_long_table, read_wide_table
 
 TABLE = pd.DataFrame(
     {

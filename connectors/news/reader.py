@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from datetime import datetime, time
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from connectors import news_columns
 from connectors.base import limits
 from connectors.base.errors import InputError
 from connectors.base.formulas import unguard
@@ -15,11 +14,12 @@ from connectors.base.options import NewsOptions
 from connectors.base.report import ReadReport
 from connectors.files.sources import find_sources
 from connectors.formats.batch import Batch, Reading
-from connectors.news_columns import NewsColumns
+from connectors.news import columns as news_columns
+from connectors.news.columns import NewsColumns
 from connectors.parsing.cleaning import clean_text
 from connectors.parsing.dates import DateColumn
 from connectors.parsing.stamps import Moment, day_of
-from connectors.tables import is_frame, keys, read_batches
+from connectors.tables.reader import is_frame, keys, read_batches
 
 if TYPE_CHECKING:
     import pandas as pd

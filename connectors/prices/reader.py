@@ -8,15 +8,15 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from connectors import price_layouts as layouts
 from connectors.base.errors import InputError, warn
 from connectors.base.options import PriceOptions
 from connectors.base.report import ReadReport
-from connectors.columns import DATE_NAMES, dated_rows, find_dates, number_column, one_value_a_day
 from connectors.files.sources import Source, find_sources
 from connectors.formats.batch import Reading, key
 from connectors.parsing.dates import UnclearOrder, parse_dates
-from connectors.tables import is_frame, keys, read_table
+from connectors.prices import layouts
+from connectors.tables.columns import DATE_NAMES, dated_rows, find_dates, number_column, one_value_a_day
+from connectors.tables.reader import is_frame, keys, read_table
 
 LONGEST_GAP_DAYS = 14  # longer than any exchange's holidays
 _SPLITS = np.array(

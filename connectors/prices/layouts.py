@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from connectors.base.errors import InputError
 from connectors.base.options import PriceOptions
-from connectors.columns import holds_numbers
 from connectors.formats.batch import Batch, key
+from connectors.tables.columns import holds_numbers
 
 # In order of preference.
 PRICE_NAMES = (

@@ -9,7 +9,9 @@ import pandas as pd
 from connectors.base.formulas import unguard
 from connectors.base.options import ReadOptions
 from connectors.base.report import ReadReport
-from connectors.columns import (
+from connectors.files.sources import one_source
+from connectors.formats.batch import Reading, key
+from connectors.tables.columns import (
     DATE_NAMES,
     dated_rows,
     find_dates,
@@ -17,9 +19,7 @@ from connectors.columns import (
     number_column,
     one_value_a_day,
 )
-from connectors.files.sources import one_source
-from connectors.formats.batch import Reading, key
-from connectors.tables import is_frame, keys, read_table
+from connectors.tables.reader import is_frame, keys, read_table
 
 
 def read_long_table(
