@@ -4,7 +4,7 @@ from common import arguments, show
 
 from connectors import read_returns
 from shmbs_model import run_backtest
-from shmbs_model.garch import GarchSpec, fit_garch
+from shmbs_model.volatility.garch import GarchSpec, fit_garch
 
 # Each choice changes one thing from here: the defaults, but with the vague slab throughout.
 BASE = {"draws": 300, "burn": 200, "chains": 1, "slab_weight": 0.01, "slab_ridge": 0.01}

@@ -8,7 +8,7 @@ import pandas as pd
 
 from connectors.base.errors import InputError, suggest
 from connectors.base.settings import Settings, option_name
-from shmbs_model.settings import ModelSettings, Priors
+from shmbs_model.base.settings import ModelSettings, Priors
 
 Group = TypeVar("Group", bound=Settings)
 

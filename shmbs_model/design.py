@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shmbs_model.compiled import Array, unit_free
-from shmbs_model.garch import Garch
-from shmbs_model.history import History
-from shmbs_model.hysteresis import Quantiles, Switch, lagged, votes_needed
-from shmbs_model.regimes import SIGNALS, RegimeIndicator
-from shmbs_model.settings import ModelSettings
+from shmbs_model.base.compiled import Array, unit_free
+from shmbs_model.base.settings import ModelSettings
+from shmbs_model.inputs.history import History
+from shmbs_model.regimes.hysteresis import Quantiles, Switch, lagged, votes_needed
+from shmbs_model.regimes.rules import SIGNALS, RegimeIndicator
+from shmbs_model.volatility.garch import Garch
 
 _QUANTILE_GRID = np.linspace(0, 1, 1001).clip(1e-4, 1 - 1e-4)
 

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from shmbs_model.compiled import Array
+from shmbs_model.base.compiled import Array
 from shmbs_model.design import Design
 from shmbs_model.sampler.chain import Chain
 from shmbs_model.sampler.problem import Problem

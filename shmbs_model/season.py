@@ -8,10 +8,10 @@ import numpy as np
 from scipy.special import gammaincc
 
 from connectors.base.errors import InputError
-from shmbs_model.compiled import Array
+from shmbs_model.base.compiled import Array
 from shmbs_model.design import Design
 from shmbs_model.priors import regression_residuals
-from shmbs_model.regimes import RegimeIndicator
+from shmbs_model.regimes.rules import RegimeIndicator
 
 LONGEST = 24
 _FALSE_ALARM = 0.001  # for all lengths together

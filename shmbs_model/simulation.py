@@ -12,14 +12,14 @@ from scipy.signal import lfilter
 
 from connectors.base.atomic import atomic_path
 from connectors.files.writing import write_table
-from shmbs_model.compiled import Array
-from shmbs_model.forecast.predictive import long_table
-from shmbs_model.forecast.skew_t import SkewT
+from shmbs_model.base.compiled import Array
+from shmbs_model.base.settings import ModelSettings, SimulationSettings
 from shmbs_model.har.paths import HarDraws, Start, run_paths
-from shmbs_model.hysteresis import Quantiles, Switch, advance_paths, known_in, lagged, votes_needed
-from shmbs_model.regimes import SIGNALS, RegimeIndicator, find_indicator, indicator_name
-from shmbs_model.sampler.chains import seeded
-from shmbs_model.settings import ModelSettings, SimulationSettings
+from shmbs_model.mcmc.chains import seeded
+from shmbs_model.regimes.hysteresis import Quantiles, Switch, advance_paths, known_in, lagged, votes_needed
+from shmbs_model.regimes.rules import SIGNALS, RegimeIndicator, find_indicator, indicator_name
+from shmbs_model.risk.predictive import long_table
+from shmbs_model.volatility.skew_t import SkewT
 
 # The paper's simulation. Further series repeat these three.
 _AUTOREGRESSIONS = [(0.6, -0.8, 0.5), (0.8, -0.6, 0.5), (0.5, 0.3, -0.7)]

@@ -8,9 +8,9 @@ from scipy.optimize import minimize
 from scipy.signal import lfilter
 
 from shmbs_model.backtest.protocol import Outcome, Window
-from shmbs_model.compiled import Array
-from shmbs_model.forecast.predictive import Predictive
-from shmbs_model.garch import Garch, GarchSpec, fit_garch
+from shmbs_model.base.compiled import Array
+from shmbs_model.risk.predictive import Predictive
+from shmbs_model.volatility.garch import Garch, GarchSpec, fit_garch
 
 _LIMIT = 0.95  # of the AR and MA coefficients
 _ROUNDS = 3

@@ -4,7 +4,7 @@ from typing import NamedTuple, Protocol, runtime_checkable
 
 import pandas as pd
 
-from shmbs_model.forecast.predictive import Predictive
+from shmbs_model.risk.predictive import Predictive
 from softinfo.index.soft_index import SoftIndex
 
 

@@ -15,9 +15,9 @@ from connectors.base.formulas import unguard
 from connectors.files.writing import write_table
 from shmbs_model.backtest.findings import findings
 from shmbs_model.backtest.scores import score_table
-from shmbs_model.checks import day_label
-from shmbs_model.storage import current_versions
-from shmbs_model.summary import Summary
+from shmbs_model.inputs.checks import day_label
+from shmbs_model.results.storage import current_versions
+from shmbs_model.results.summary import Summary
 
 FORMAT_VERSION = 1
 _HEADER = "backtest.json"

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import stats
 from scipy.special import xlogy
 
-from shmbs_model.compiled import Array
+from shmbs_model.base.compiled import Array
 
 _FEWEST_DAYS = 10
 

@@ -13,7 +13,7 @@ import pandas as pd
 
 from connectors.base.atomic import atomic_path
 from shmbs_model.backtest.window import Done, Task, is_built_in
-from shmbs_model.storage import current_versions
+from shmbs_model.results.storage import current_versions
 
 
 class WindowStore:

@@ -9,7 +9,7 @@ import pandas as pd
 from connectors.base.errors import DataWarning, InputError
 from shmbs_model.backtest.models import name_of
 from shmbs_model.backtest.protocol import Outcome, Window
-from shmbs_model.forecast.predictive import TABLE_LEVELS, Predictive, long_table
+from shmbs_model.risk.predictive import TABLE_LEVELS, Predictive, long_table
 from softinfo.index.soft_index import SoftIndex
 
 FORECAST_COLUMNS = ["date", "asset", "actual", "mean", "sd", *TABLE_LEVELS, "log_score", "pit", "p_regime"]

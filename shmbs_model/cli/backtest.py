@@ -6,8 +6,8 @@ import typer
 
 from connectors.base.options import PriceOptions
 from connectors.base.settings import join_options
+from shmbs_model.base.settings import BacktestSettings, ModelSettings, Period, Priors
 from shmbs_model.cli.arguments import Folder, IndexFile, Prices
-from shmbs_model.settings import BacktestSettings, ModelSettings, Period, Priors
 from softinfo.cli.options import say
 from softinfo.parallel import Workers
 
@@ -32,7 +32,7 @@ def backtest(
 ) -> None:
     """Find out whether D helps: refit on rolling windows, and compare the forecasts with baselines."""
     from shmbs_model.backtest.run import run_backtest
-    from shmbs_model.inputs import read_index, returns_in_period
+    from shmbs_model.inputs.files import read_index, returns_in_period
     from shmbs_model.report.page import write_report
 
     returns, soft = returns_in_period(prices, reading, period), read_index(index, reading)

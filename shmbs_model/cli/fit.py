@@ -6,8 +6,8 @@ import typer
 
 from connectors.base.atomic import check_writable
 from connectors.base.options import PriceOptions
+from shmbs_model.base.settings import ModelSettings, Period, Priors, SamplerSettings
 from shmbs_model.cli.arguments import ExogFile, FitOutput, HardFile, IndexFile, Prices
-from shmbs_model.settings import ModelSettings, Period, Priors, SamplerSettings
 from softinfo.cli.options import say
 from softinfo.parallel import Workers
 
@@ -35,7 +35,7 @@ def fit(
     reading: PriceOptions,
 ) -> None:
     """Fit the model to returns, and save the posterior."""
-    from shmbs_model.inputs import other_inputs, returns_in_period
+    from shmbs_model.inputs.files import other_inputs, returns_in_period
     from shmbs_model.model import SHMBSGARCH
 
     check_writable(output)

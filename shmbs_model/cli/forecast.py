@@ -7,8 +7,8 @@ import typer
 
 from connectors.base.errors import InputError, warn
 from connectors.base.options import PriceOptions
+from shmbs_model.base.settings import ForecastSettings, Period, RiskSettings
 from shmbs_model.cli.arguments import ExogFile, HardFile, IndexFile
-from shmbs_model.settings import ForecastSettings, Period, RiskSettings
 from softinfo.cli.options import TableOutput, say
 
 
@@ -38,8 +38,8 @@ def forecast(
     reading: PriceOptions,
 ) -> None:
     """Forecast the days after the last, with intervals, value at risk and expected shortfall."""
-    from shmbs_model.checks import day_label
-    from shmbs_model.inputs import other_inputs, returns_in_period
+    from shmbs_model.inputs.checks import day_label
+    from shmbs_model.inputs.files import other_inputs, returns_in_period
     from shmbs_model.load import load_fit
     from softinfo.cli.output import check_output, emit_table
 

@@ -6,8 +6,8 @@ import typer
 
 from connectors.base.atomic import check_writable
 from connectors.base.options import PriceOptions
+from shmbs_model.base.settings import HarSettings, Period, SamplerSettings
 from shmbs_model.cli.arguments import FitOutput, IndexFile, Prices
-from shmbs_model.settings import HarSettings, Period, SamplerSettings
 from softinfo.cli.options import say
 from softinfo.parallel import Workers
 
@@ -28,7 +28,7 @@ def har(
 ) -> None:
     """Fit HAR or HAR-GARCH to one series. With --index, D drives the regime."""
     from shmbs_model.har.model import HAR, HARGARCH
-    from shmbs_model.inputs import read_index, returns_in_period
+    from shmbs_model.inputs.files import read_index, returns_in_period
 
     check_writable(output)
     series, driver = returns_in_period(prices, reading, period), read_index(index, reading)

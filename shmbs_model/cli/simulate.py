@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
+from shmbs_model.base.settings import SimulationSettings
 from shmbs_model.cli.arguments import Folder
-from shmbs_model.settings import SimulationSettings
 from softinfo.cli.options import say
 
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from shmbs_model.compiled import Array, kernel
+from shmbs_model.base.compiled import Array, kernel
 from shmbs_model.sampler.gaussian import forward_solve
 from shmbs_model.sampler.kalman import System, pair_entries, transform
 

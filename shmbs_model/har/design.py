@@ -5,12 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from shmbs_model.compiled import Array, unit_free
+from shmbs_model.base.compiled import Array, unit_free
+from shmbs_model.base.settings import HarSettings
 from shmbs_model.har.kernels import regime_path
-from shmbs_model.history import History
-from shmbs_model.hysteresis import Quantiles, lagged
-from shmbs_model.sampler.thresholds import LevelPrior
-from shmbs_model.settings import HarSettings
+from shmbs_model.inputs.history import History
+from shmbs_model.mcmc.thresholds import LevelPrior
+from shmbs_model.regimes.hysteresis import Quantiles, lagged
 
 
 @dataclass(frozen=True)

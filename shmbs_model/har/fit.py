@@ -7,17 +7,17 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from shmbs_model.base_fit import BaseFit
-from shmbs_model.compiled import Array
-from shmbs_model.forecast.forecast import Forecast, assumption_about, check_path_count
-from shmbs_model.forecast.predictive import Predictive
+from shmbs_model.base.compiled import Array
+from shmbs_model.base.settings import ForecastSettings, HarSettings, SamplerSettings
 from shmbs_model.har.design import HarDesign
 from shmbs_model.har.kernels import garch_moments
 from shmbs_model.har.paths import HarDraws, Start, run_paths
-from shmbs_model.history import History
+from shmbs_model.inputs.history import History
 from shmbs_model.posterior import SAMPLE, thinned
-from shmbs_model.settings import ForecastSettings, HarSettings, SamplerSettings
-from shmbs_model.summary import interval, regime_lines
+from shmbs_model.results.base_fit import BaseFit
+from shmbs_model.results.summary import interval, regime_lines
+from shmbs_model.risk.forecast import Forecast, assumption_about, check_path_count
+from shmbs_model.risk.predictive import Predictive
 
 _MOST_DRAWS = 500
 _EDGE = 0.01  # in quantile levels

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from shmbs_model.compiled import Array, kernel
-from shmbs_model.hysteresis import scan
+from shmbs_model.base.compiled import Array, kernel
+from shmbs_model.regimes.hysteresis import scan
 
 
 @kernel

@@ -8,14 +8,14 @@ import numpy as np
 import xarray as xr
 
 from connectors.base.errors import InputError, warn
-from shmbs_model import checks
+from shmbs_model.base.settings import HarSettings, SamplerSettings
 from shmbs_model.har.design import HarDesign
 from shmbs_model.har.fit import HarFit
 from shmbs_model.har.sampler import Draws, har_chain, har_garch_chain
-from shmbs_model.history import History
+from shmbs_model.inputs import checks
+from shmbs_model.inputs.history import History
+from shmbs_model.mcmc.chains import run_chains, seeded
 from shmbs_model.posterior import BOUNDS, SAMPLE
-from shmbs_model.sampler.chains import run_chains, seeded
-from shmbs_model.settings import HarSettings, SamplerSettings
 from softinfo.parallel import Workers
 
 _FEWEST_DAYS, _FEWEST_IN_REGIME = 50, 10

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shmbs_model.compiled import Array
-from shmbs_model.hysteresis import advance_paths
+from shmbs_model.base.compiled import Array
+from shmbs_model.regimes.hysteresis import advance_paths
 
 
 class HarDraws(NamedTuple):

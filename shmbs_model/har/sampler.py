@@ -6,11 +6,11 @@ from collections.abc import Callable
 import numpy as np
 from scipy.linalg import solve_triangular
 
-from shmbs_model.compiled import Array, kernel
+from shmbs_model.base.compiled import Array, kernel
 from shmbs_model.har import kernels
 from shmbs_model.har.design import HarDesign
-from shmbs_model.sampler.metropolis import AdaptiveMetropolis
-from shmbs_model.sampler.thresholds import ThresholdSampler
+from shmbs_model.mcmc.metropolis import AdaptiveMetropolis
+from shmbs_model.mcmc.thresholds import ThresholdSampler
 
 Draws = dict[str, Array]
 

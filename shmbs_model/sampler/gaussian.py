@@ -2,7 +2,7 @@
 
 import math
 
-from shmbs_model.compiled import Array, kernel
+from shmbs_model.base.compiled import Array, kernel
 
 
 @kernel

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shmbs_model.compiled import Array, inlined, kernel
+from shmbs_model.base.compiled import Array, inlined, kernel
 
 
 class System(NamedTuple):

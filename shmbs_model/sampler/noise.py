@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shmbs_model.compiled import Array, kernel
+from shmbs_model.base.compiled import Array, kernel
+from shmbs_model.mcmc.metropolis import AdaptiveMetropolis
 from shmbs_model.sampler.gaussian import backward_draw, forward_solve
-from shmbs_model.sampler.metropolis import AdaptiveMetropolis
 from shmbs_model.sampler.problem import Problem, State
 
 

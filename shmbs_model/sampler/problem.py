@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shmbs_model.compiled import Array
-from shmbs_model.hysteresis import Switch
+from shmbs_model.base.compiled import Array
+from shmbs_model.mcmc.thresholds import LevelPrior
+from shmbs_model.regimes.hysteresis import Switch
 from shmbs_model.sampler.structure import Components, Layout, lay_out
-from shmbs_model.sampler.thresholds import LevelPrior
 
 
 class StatePrior(NamedTuple):

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shmbs_model.compiled import Array, kernel
+from shmbs_model.base.compiled import Array, kernel
 from shmbs_model.sampler.gaussian import backward_draw, forward_solve
 
 FLIP = -1

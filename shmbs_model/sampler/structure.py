@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shmbs_model.compiled import Array, kernel
+from shmbs_model.base.compiled import Array, kernel
 from shmbs_model.sampler.kalman import System
 
 # One series' parameters, in order. Two constants follow, so that fixed entries are looked up alike.

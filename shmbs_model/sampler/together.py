@@ -9,7 +9,7 @@ import itertools
 import numpy as np
 from scipy.linalg import block_diag
 
-from shmbs_model.compiled import Array
+from shmbs_model.base.compiled import Array
 from shmbs_model.sampler import kalman
 from shmbs_model.sampler.problem import Problem, State
 from shmbs_model.sampler.spike_slab import FLIP, Move, Selection, draw_coefficients, near_twins

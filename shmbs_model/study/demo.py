@@ -9,9 +9,9 @@ from scipy.signal import lfilter
 
 from connectors.base.atomic import atomic_path
 from connectors.base.errors import InputError
-from shmbs_model.base_fit import BaseFit
-from shmbs_model.compiled import Array
-from shmbs_model.regimes import TypeIV
+from shmbs_model.base.compiled import Array
+from shmbs_model.regimes.rules import TypeIV
+from shmbs_model.results.base_fit import BaseFit
 from shmbs_model.simulation import garch_returns
 from softinfo.calendar import sessions
 

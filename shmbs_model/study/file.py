@@ -10,7 +10,7 @@ from connectors.base.errors import InputError, suggest
 from connectors.base.options import EpuOptions, NewsOptions, PriceOptions
 from connectors.base.settings import Settings, field_types, option, split_options
 from connectors.files.config import read_toml
-from shmbs_model.settings import (
+from shmbs_model.base.settings import (
     BacktestSettings,
     ForecastSettings,
     ModelSettings,

@@ -6,7 +6,7 @@ from statsmodels.stats.multitest import multipletests
 
 from shmbs_model.backtest import statistics
 from shmbs_model.backtest.baselines import ArmaGarch
-from shmbs_model.garch import GarchSpec
+from shmbs_model.volatility.garch import GarchSpec
 
 
 def test_quantile_loss():

@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from shmbs_model.hysteresis import Quantiles, Switch
-from shmbs_model.regimes import TypeI
+from shmbs_model.mcmc.metropolis import AdaptiveMetropolis
+from shmbs_model.mcmc.thresholds import LevelPrior, ThresholdSampler
+from shmbs_model.regimes.hysteresis import Quantiles, Switch
+from shmbs_model.regimes.rules import TypeI
 from shmbs_model.sampler import noise
-from shmbs_model.sampler.metropolis import AdaptiveMetropolis
 from shmbs_model.sampler.spike_slab import FLIP, Selection, draw_coefficients
-from shmbs_model.sampler.thresholds import LevelPrior, ThresholdSampler
 
 
 def test_inclusion_and_coefficients_match_enumerating_every_subset():

@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from shmbs_model import SHMBSGARCH, load_fit
-from shmbs_model.hysteresis import Quantiles, Switch, lagged, votes_needed
-from shmbs_model.regimes import find_indicator
+from shmbs_model.regimes.hysteresis import Quantiles, Switch, lagged, votes_needed
+from shmbs_model.regimes.rules import find_indicator
 from softinfo import InputError
 
 # The rules of the paper, for thresholds of -1 and 1.

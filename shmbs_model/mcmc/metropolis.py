@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from shmbs_model.compiled import Array, kernel
+from shmbs_model.base.compiled import Array, kernel
 
 _BATCH = 128  # proposals drawn at once, since NumPy's cost is per call
 _JUMP_DF = 5.0  # heavy tails keep a jump from stranding the chain outside the fitted bulk

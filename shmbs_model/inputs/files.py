@@ -11,7 +11,7 @@ from connectors.base.options import PriceOptions, ReadOptions
 from connectors.base.settings import field_types
 from connectors.prices.reader import read_returns
 from connectors.tables.dated import read_wide_table
-from shmbs_model.settings import Period
+from shmbs_model.base.settings import Period
 from softinfo.index.soft_index import SoftIndex, load_index
 
 

@@ -8,7 +8,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from shmbs_model.settings import SamplerSettings, SimulationSettings
+from shmbs_model.base.settings import SamplerSettings, SimulationSettings
 from softinfo.parallel import Workers, map_tasks
 from softinfo.progress import tracked
 

@@ -7,7 +7,7 @@ A skew of 0 gives Student's t, and infinite degrees of freedom the normal.
 import numpy as np
 from scipy import special
 
-from shmbs_model.compiled import Array
+from shmbs_model.base.compiled import Array
 
 _NORMAL_DF = 1e10  # as good as infinite, and keeps one set of formulas
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from connectors.base.errors import InputError, warn
-from shmbs_model.checks import as_frame, columns_for, day_label
+from shmbs_model.inputs.checks import as_frame, columns_for, day_label
 from softinfo.calendar import next_sessions, sessions
 from softinfo.index.soft_index import SoftIndex, load_index
 

@@ -13,7 +13,7 @@ import xarray as xr
 from connectors.base.atomic import atomic_path
 from connectors.base.errors import InputError
 from connectors.files.sources import Source
-from shmbs_model.history import INPUTS, History
+from shmbs_model.inputs.history import INPUTS, History
 from softinfo.index.soft_index import load_index
 
 FORMAT_VERSION = 1

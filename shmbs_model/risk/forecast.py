@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from connectors.base.errors import InputError, suggest
-from shmbs_model.compiled import Array
-from shmbs_model.forecast.predictive import TABLE_LEVELS, Predictive, check_level, long_table
-from shmbs_model.settings import ForecastSettings
+from shmbs_model.base.compiled import Array
+from shmbs_model.base.settings import ForecastSettings
+from shmbs_model.risk.predictive import TABLE_LEVELS, Predictive, check_level, long_table
 
 Weights: TypeAlias = Mapping[str, float] | Sequence[float] | pd.Series
 PORTFOLIO = "portfolio"

@@ -9,14 +9,14 @@ from typing import Any, ClassVar, Self
 import pandas as pd
 import xarray as xr
 
-from shmbs_model import storage
-from shmbs_model.checks import day_label
-from shmbs_model.diagnostics import convergence_line, convergence_problem, diagnose
-from shmbs_model.forecast.forecast import Forecast
-from shmbs_model.forecast.predictive import Predictive
-from shmbs_model.history import History
-from shmbs_model.settings import ForecastSettings, SamplerSettings
-from shmbs_model.summary import Summary
+from shmbs_model.base.settings import ForecastSettings, SamplerSettings
+from shmbs_model.inputs.checks import day_label
+from shmbs_model.inputs.history import History
+from shmbs_model.results import storage
+from shmbs_model.results.diagnostics import convergence_line, convergence_problem, diagnose
+from shmbs_model.results.summary import Summary
+from shmbs_model.risk.forecast import Forecast
+from shmbs_model.risk.predictive import Predictive
 from softinfo.index.soft_index import SoftIndex
 
 

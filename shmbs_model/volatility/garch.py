@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from connectors.base.errors import warn
-from shmbs_model.compiled import Array, kernel, unit_free
-from shmbs_model.forecast.skew_t import SkewT
+from shmbs_model.base.compiled import Array, kernel, unit_free
+from shmbs_model.volatility.skew_t import SkewT
 
 _MEAN_ABS_NORMAL = math.sqrt(2 / math.pi)
 _SMOOTHING = 0.94  # of the moving average that stands in for a failed fit

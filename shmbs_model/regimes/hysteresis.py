@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from connectors.base.errors import InputError
-from shmbs_model.compiled import Array, inlined, kernel
-from shmbs_model.regimes import SIGNALS, Fired, RegimeIndicator, Signal
+from shmbs_model.base.compiled import Array, inlined, kernel
+from shmbs_model.regimes.rules import SIGNALS, Fired, RegimeIndicator, Signal
 
 
 class Quantiles(NamedTuple):

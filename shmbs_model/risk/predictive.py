@@ -10,8 +10,8 @@ import pandas as pd
 from scipy.special import logsumexp
 
 from connectors.base.errors import InputError
-from shmbs_model.compiled import Array
-from shmbs_model.forecast.skew_t import SkewT
+from shmbs_model.base.compiled import Array
+from shmbs_model.volatility.skew_t import SkewT
 
 TABLE_LEVELS = {"q01": 0.01, "q05": 0.05, "q95": 0.95, "q99": 0.99}
 

@@ -4,9 +4,9 @@ from arch import arch_model
 from arch.univariate import SkewStudent
 from scipy import integrate
 
-from shmbs_model import garch
-from shmbs_model.forecast.skew_t import SkewT
-from shmbs_model.garch import GarchSpec, fit_garch
+from shmbs_model.volatility import garch
+from shmbs_model.volatility.garch import GarchSpec, fit_garch
+from shmbs_model.volatility.skew_t import SkewT
 from softinfo import DataWarning
 
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shmbs_model.compiled import Array
-from shmbs_model.sampler.metropolis import AdaptiveMetropolis
+from shmbs_model.base.compiled import Array
+from shmbs_model.mcmc.metropolis import AdaptiveMetropolis
 
 _STEP_RANGE = (math.log(0.002), math.log(0.3))  # from the gap between two days to most of the range
 _ESCAPE_DRAWS = 3

@@ -1,0 +1,1 @@
+"""What every model stands on: settings and compiled kernels."""

@@ -1,0 +1,1 @@
+"""The parts of a sampler that any model can use."""

@@ -1,0 +1,1 @@
+"""Predictive distributions, and the risk figures that follow from them."""

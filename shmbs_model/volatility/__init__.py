@@ -1,0 +1,1 @@
+"""Variance through time, and the tails around it."""
