@@ -5,12 +5,10 @@ from .backtest.protocol import Window as Window
 from .backtest.result import Backtest as Backtest
 from .backtest.result import load_backtest as load_backtest
 from .backtest.run import run_backtest as run_backtest
-from .fit import Fit as Fit
 from .har.fit import HarFit as HarFit
 from .har.model import HAR as HAR
 from .har.model import HARGARCH as HARGARCH
 from .load import load_fit as load_fit
-from .model import SHMBSGARCH as SHMBSGARCH
 from .regimes.rules import RegimeIndicator as RegimeIndicator
 from .regimes.rules import Signal as Signal
 from .regimes.rules import TypeI as TypeI
@@ -21,4 +19,6 @@ from .report.page import write_report as write_report
 from .risk.forecast import Forecast as Forecast
 from .risk.predictive import Predictive as Predictive
 from .simulation import simulate as simulate
+from .structural.fit import Fit as Fit
+from .structural.model import SHMBSGARCH as SHMBSGARCH
 from .study.run import run_study as run_study

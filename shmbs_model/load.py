@@ -6,11 +6,11 @@ from typing import Any
 
 from connectors.base.errors import InputError
 from shmbs_model.base.settings import SamplerSettings
-from shmbs_model.fit import Fit
 from shmbs_model.har.fit import HarFit
 from shmbs_model.regimes.rules import find_indicator
 from shmbs_model.results import storage
 from shmbs_model.results.base_fit import BaseFit
+from shmbs_model.structural.fit import Fit
 
 _KINDS: dict[str, type[BaseFit]] = {fit.kind: fit for fit in (Fit, HarFit)}
 

@@ -11,8 +11,8 @@ from connectors.base.errors import InputError, suggest
 from shmbs_model.backtest.baselines import ArmaGarch, Constant
 from shmbs_model.backtest.protocol import BacktestModel, Outcome, Window
 from shmbs_model.har.model import HAR, HARGARCH
-from shmbs_model.model import SHMBSGARCH
 from shmbs_model.regimes.rules import BUILT_IN, RegimeIndicator, find_indicator
+from shmbs_model.structural.model import SHMBSGARCH
 from shmbs_model.volatility.garch import GarchSpec
 from softinfo.plugins import import_object
 

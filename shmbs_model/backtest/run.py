@@ -16,10 +16,10 @@ from shmbs_model.backtest.result import Backtest
 from shmbs_model.backtest.store import WindowStore
 from shmbs_model.backtest.window import Done, Task, is_built_in, run_task
 from shmbs_model.base.settings import BacktestSettings, ModelSettings, Priors
-from shmbs_model.defaults import filled_model
 from shmbs_model.inputs import checks
 from shmbs_model.inputs.history import History
 from shmbs_model.risk.predictive import long_table
+from shmbs_model.structural.defaults import filled_model
 from softinfo.index.soft_index import SoftIndex, load_index
 from softinfo.parallel import Workers, finished_tasks, send_by_value
 from softinfo.progress import tracked

@@ -36,7 +36,7 @@ def fit(
 ) -> None:
     """Fit the model to returns, and save the posterior."""
     from shmbs_model.inputs.files import other_inputs, returns_in_period
-    from shmbs_model.model import SHMBSGARCH
+    from shmbs_model.structural.model import SHMBSGARCH
 
     check_writable(output)
     returns, others = returns_in_period(prices, reading, period), other_inputs(index, hard, exog, reading)

@@ -7,10 +7,10 @@ import numpy as np
 from matplotlib.colors import ListedColormap
 
 from connectors.base.errors import InputError
-from shmbs_model.fit import Fit
 from shmbs_model.plots import style
 from shmbs_model.plots.style import Plot
 from shmbs_model.results.base_fit import BaseFit
+from shmbs_model.structural.fit import Fit
 
 _SIGNAL_UNITS = {"hard": "h (hard signal)", "soft": "D (soft signal)"}
 _MOST_PREDICTORS = 30

@@ -5,13 +5,13 @@ import pandas as pd
 from connectors.base.errors import InputError
 from shmbs_model import plots
 from shmbs_model.backtest.result import Backtest
-from shmbs_model.fit import Fit
 from shmbs_model.inputs.checks import day_label
 from shmbs_model.plots.style import MOST_ASSETS
 from shmbs_model.report.parts import Block, Section, shown_assets
 from shmbs_model.results.base_fit import BaseFit
 from shmbs_model.results.diagnostics import convergence_line
 from shmbs_model.results.summary import regime_lines
+from shmbs_model.structural.fit import Fit
 from softinfo.index.soft_index import THIN_SHARE, SoftIndex
 from softinfo.index.trace import sentences_behind, word_totals
 from softinfo.text.corpus import Scoring

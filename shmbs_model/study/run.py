@@ -15,11 +15,11 @@ from connectors.files.writing import write_table
 from shmbs_model.backtest.models import find_models
 from shmbs_model.backtest.result import Backtest
 from shmbs_model.backtest.run import run_backtest
-from shmbs_model.fit import Fit
 from shmbs_model.inputs.files import other_inputs, returns_in_period
-from shmbs_model.model import SHMBSGARCH
 from shmbs_model.regimes.rules import find_indicator
 from shmbs_model.report.page import write_report
+from shmbs_model.structural.fit import Fit
+from shmbs_model.structural.model import SHMBSGARCH
 from shmbs_model.study.file import read_study
 from softinfo.index.build import index_from_news
 from softinfo.index.soft_index import SoftIndex, load_index

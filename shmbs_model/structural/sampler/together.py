@@ -10,10 +10,10 @@ import numpy as np
 from scipy.linalg import block_diag
 
 from shmbs_model.base.compiled import Array
-from shmbs_model.sampler import kalman
-from shmbs_model.sampler.problem import Problem, State
-from shmbs_model.sampler.spike_slab import FLIP, Move, Selection, draw_coefficients, near_twins
-from shmbs_model.sampler.structure import realise
+from shmbs_model.structural.sampler import kalman
+from shmbs_model.structural.sampler.problem import Problem, State
+from shmbs_model.structural.sampler.spike_slab import FLIP, Move, Selection, draw_coefficients, near_twins
+from shmbs_model.structural.sampler.structure import realise
 
 # Both draws grow with the cube of their size; past these they cost more than they gain.
 MOST_COEFFICIENTS = 200

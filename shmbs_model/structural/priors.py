@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 
 from shmbs_model.base.compiled import Array, unit_free
-from shmbs_model.design import Design
 from shmbs_model.mcmc.thresholds import LevelPrior
 from shmbs_model.regimes.rules import RegimeIndicator
-from shmbs_model.sampler.problem import Problem, StatePrior
-from shmbs_model.sampler.structure import DAMPING, RHO, VARIANCES, Components
+from shmbs_model.structural.design import Design
+from shmbs_model.structural.sampler.problem import Problem, StatePrior
+from shmbs_model.structural.sampler.structure import DAMPING, RHO, VARIANCES, Components
 
 HALF_T_DF = 3.0
 

@@ -5,9 +5,9 @@ from scipy.sparse import coo_array
 
 from shmbs_model.base.compiled import Array
 from shmbs_model.base.settings import ForecastSettings
-from shmbs_model.forecast.one_step import Forecaster
 from shmbs_model.regimes.hysteresis import advance_paths, known_in
 from shmbs_model.risk.forecast import check_path_count
+from shmbs_model.structural.one_step import Forecaster
 from shmbs_model.volatility.skew_t import SkewT
 
 

@@ -12,8 +12,8 @@ import numpy as np
 
 from shmbs_model.base.compiled import Array, kernel
 from shmbs_model.mcmc.metropolis import AdaptiveMetropolis
-from shmbs_model.sampler.gaussian import backward_draw, forward_solve
-from shmbs_model.sampler.problem import Problem, State
+from shmbs_model.structural.sampler.gaussian import backward_draw, forward_solve
+from shmbs_model.structural.sampler.problem import Problem, State
 
 
 class Misfit(NamedTuple):

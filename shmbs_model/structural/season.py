@@ -9,9 +9,9 @@ from scipy.special import gammaincc
 
 from connectors.base.errors import InputError
 from shmbs_model.base.compiled import Array
-from shmbs_model.design import Design
-from shmbs_model.priors import regression_residuals
 from shmbs_model.regimes.rules import RegimeIndicator
+from shmbs_model.structural.design import Design
+from shmbs_model.structural.priors import regression_residuals
 
 LONGEST = 24
 _FALSE_ALARM = 0.001  # for all lengths together

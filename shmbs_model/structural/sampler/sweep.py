@@ -7,10 +7,10 @@ import numpy as np
 from shmbs_model.base.compiled import Array
 from shmbs_model.mcmc.metropolis import AdaptiveMetropolis
 from shmbs_model.mcmc.thresholds import ThresholdSampler
-from shmbs_model.sampler import noise, together
-from shmbs_model.sampler.problem import Problem, State, effects
-from shmbs_model.sampler.series import SeriesSampler
-from shmbs_model.sampler.structure import VARIANCES, with_constants
+from shmbs_model.structural.sampler import noise, together
+from shmbs_model.structural.sampler.problem import Problem, State, effects
+from shmbs_model.structural.sampler.series import SeriesSampler
+from shmbs_model.structural.sampler.structure import VARIANCES, with_constants
 
 _FAR_APART = 2.0  # the mean log likelihood that a day gains or loses by its regime
 _MOST_SERIES_COLLAPSED = 10  # the cost grows with their square

@@ -9,7 +9,7 @@ import numpy as np
 from shmbs_model.base.compiled import Array
 from shmbs_model.mcmc.thresholds import LevelPrior
 from shmbs_model.regimes.hysteresis import Switch
-from shmbs_model.sampler.structure import Components, Layout, lay_out
+from shmbs_model.structural.sampler.structure import Components, Layout, lay_out
 
 
 class StatePrior(NamedTuple):

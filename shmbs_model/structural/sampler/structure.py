@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shmbs_model.base.compiled import Array, kernel
-from shmbs_model.sampler.kalman import System
+from shmbs_model.structural.sampler.kalman import System
 
 # One series' parameters, in order. Two constants follow, so that fixed entries are looked up alike.
 PARAMETERS = ("level_var", "slope_var", "season_var", "cycle_var", "rho", "damping")

@@ -6,9 +6,9 @@ from scipy import stats
 from scipy.linalg import block_diag
 from statsmodels.tsa.statespace.kalman_smoother import KalmanSmoother
 
-from shmbs_model.forecast.joint_filter import predict_states
-from shmbs_model.sampler import kalman
-from shmbs_model.sampler.structure import Components, lay_out, realise, with_constants
+from shmbs_model.structural.joint_filter import predict_states
+from shmbs_model.structural.sampler import kalman
+from shmbs_model.structural.sampler.structure import Components, lay_out, realise, with_constants
 
 DAYS = 14
 LEVEL, SLOPE, SEASON, CYCLE, RHO, DAMPING = PARAMETERS = (0.3, 0.1, 0.2, 0.15, 0.6, 0.8)

@@ -11,8 +11,8 @@ from shmbs_model.mcmc.metropolis import AdaptiveMetropolis
 from shmbs_model.mcmc.thresholds import LevelPrior, ThresholdSampler
 from shmbs_model.regimes.hysteresis import Quantiles, Switch
 from shmbs_model.regimes.rules import TypeI
-from shmbs_model.sampler import noise
-from shmbs_model.sampler.spike_slab import FLIP, Selection, draw_coefficients
+from shmbs_model.structural.sampler import noise
+from shmbs_model.structural.sampler.spike_slab import FLIP, Selection, draw_coefficients
 
 
 def test_inclusion_and_coefficients_match_enumerating_every_subset():

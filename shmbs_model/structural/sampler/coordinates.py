@@ -12,7 +12,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from shmbs_model.base.compiled import Array, inlined, kernel
-from shmbs_model.sampler.structure import LEVEL_VAR, RHO, SLOPE_VAR, VARIANCES
+from shmbs_model.structural.sampler.structure import LEVEL_VAR, RHO, SLOPE_VAR, VARIANCES
 
 _FREQUENCY = 0.15  # radians a day; about where a trend stands out from the noise
 _EDGE = 1e-12

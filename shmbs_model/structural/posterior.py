@@ -6,10 +6,10 @@ import numpy as np
 import xarray as xr
 
 from shmbs_model.base.compiled import Array
-from shmbs_model.design import Design
-from shmbs_model.sampler.chain import Chain
-from shmbs_model.sampler.problem import Problem
-from shmbs_model.sampler.structure import COMPONENTS, PARAMETERS, VARIANCES, with_constants
+from shmbs_model.structural.design import Design
+from shmbs_model.structural.sampler.chain import Chain
+from shmbs_model.structural.sampler.problem import Problem
+from shmbs_model.structural.sampler.structure import COMPONENTS, PARAMETERS, VARIANCES, with_constants
 
 SAMPLE = ("chain", "draw")
 BOUNDS = ["lower", "upper"]

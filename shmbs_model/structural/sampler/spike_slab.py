@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shmbs_model.base.compiled import Array, kernel
-from shmbs_model.sampler.gaussian import backward_draw, forward_solve
+from shmbs_model.structural.sampler.gaussian import backward_draw, forward_solve
 
 FLIP = -1
 Move = Sequence[tuple[int, int]]  # (coefficient, FLIP), or two coefficients that exchange their inclusion

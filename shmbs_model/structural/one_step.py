@@ -8,14 +8,14 @@ import xarray as xr
 
 from shmbs_model.base.compiled import Array
 from shmbs_model.base.settings import Priors
-from shmbs_model.design import Design
-from shmbs_model.forecast.joint_filter import predict_states
-from shmbs_model.posterior import take_draws
-from shmbs_model.priors import components_of
 from shmbs_model.regimes.hysteresis import Switch
 from shmbs_model.risk.predictive import Predictive
-from shmbs_model.sampler.problem import effect
-from shmbs_model.sampler.structure import lay_out, realise
+from shmbs_model.structural.design import Design
+from shmbs_model.structural.joint_filter import predict_states
+from shmbs_model.structural.posterior import take_draws
+from shmbs_model.structural.priors import components_of
+from shmbs_model.structural.sampler.problem import effect
+from shmbs_model.structural.sampler.structure import lay_out, realise
 
 MOST_DRAWS, FEWEST_DRAWS = 500, 40
 _FILTER_BUDGET = 2e10  # multiplications; large models filter fewer draws

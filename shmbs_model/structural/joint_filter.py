@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from shmbs_model.base.compiled import Array, kernel
-from shmbs_model.sampler.gaussian import forward_solve
-from shmbs_model.sampler.kalman import System, pair_entries, transform
+from shmbs_model.structural.sampler.gaussian import forward_solve
+from shmbs_model.structural.sampler.kalman import System, pair_entries, transform
 
 
 @kernel

@@ -13,10 +13,10 @@ from scipy import stats
 from shmbs_model.mcmc.thresholds import LevelPrior
 from shmbs_model.regimes.hysteresis import Quantiles, Switch
 from shmbs_model.regimes.rules import TypeIII
-from shmbs_model.sampler import coordinates, noise, together
-from shmbs_model.sampler.problem import Problem, StatePrior
-from shmbs_model.sampler.structure import Components
-from shmbs_model.sampler.sweep import Sweep, dispersed_start
+from shmbs_model.structural.sampler import coordinates, noise, together
+from shmbs_model.structural.sampler.problem import Problem, StatePrior
+from shmbs_model.structural.sampler.structure import Components
+from shmbs_model.structural.sampler.sweep import Sweep, dispersed_start
 
 DAYS, BURN, SWEEPS, BATCHES = 10, 300, 6000, 30
 LIMIT = 4.5  # for the largest of about fifty z-scores, each a t with 29 degrees of freedom

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from shmbs_model.base.compiled import Array
-from shmbs_model.sampler.problem import Problem, effect
-from shmbs_model.sampler.structure import PARAMETERS
-from shmbs_model.sampler.sweep import Sweep, dispersed_start
+from shmbs_model.structural.sampler.problem import Problem, effect
+from shmbs_model.structural.sampler.structure import PARAMETERS
+from shmbs_model.structural.sampler.sweep import Sweep, dispersed_start
 
 
 class Chain(NamedTuple):

@@ -6,17 +6,17 @@ from typing import Any
 from connectors.base.errors import InputError, warn
 from connectors.base.settings import split_options
 from shmbs_model.base.settings import ModelSettings, Priors, SamplerSettings
-from shmbs_model.defaults import filled_model, filled_priors
-from shmbs_model.design import Design
-from shmbs_model.fit import Fit
 from shmbs_model.inputs import checks
 from shmbs_model.inputs.history import History
 from shmbs_model.mcmc.chains import run_chains, seeded
-from shmbs_model.posterior import collect
-from shmbs_model.priors import build_problem
 from shmbs_model.regimes.rules import find_indicator, indicator_name
-from shmbs_model.sampler.chain import run_chain
-from shmbs_model.season import with_seasons
+from shmbs_model.structural.defaults import filled_model, filled_priors
+from shmbs_model.structural.design import Design
+from shmbs_model.structural.fit import Fit
+from shmbs_model.structural.posterior import collect
+from shmbs_model.structural.priors import build_problem
+from shmbs_model.structural.sampler.chain import run_chain
+from shmbs_model.structural.season import with_seasons
 from shmbs_model.volatility.garch import GarchSpec, fit_garch
 from softinfo.parallel import Workers, send_by_value
 

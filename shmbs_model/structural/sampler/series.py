@@ -10,10 +10,10 @@ import numpy as np
 
 from shmbs_model.base.compiled import Array, kernel
 from shmbs_model.mcmc.metropolis import AdaptiveMetropolis
-from shmbs_model.sampler import coordinates, kalman
-from shmbs_model.sampler.problem import Problem, State
-from shmbs_model.sampler.spike_slab import Selection, draw_coefficients, near_twins
-from shmbs_model.sampler.structure import Structure, lay_out, realise
+from shmbs_model.structural.sampler import coordinates, kalman
+from shmbs_model.structural.sampler.problem import Problem, State
+from shmbs_model.structural.sampler.spike_slab import Selection, draw_coefficients, near_twins
+from shmbs_model.structural.sampler.structure import Structure, lay_out, realise
 
 _MOVES = 2
 

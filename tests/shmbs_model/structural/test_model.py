@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from shmbs_model import SHMBSGARCH, simulate
-from shmbs_model.season import find_season
+from shmbs_model.structural.season import find_season
 from softinfo import DataWarning, InputError
 
 SAMPLE = ("chain", "draw")

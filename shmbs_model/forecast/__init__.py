@@ -1,1 +1,0 @@
-"""Predictive distributions, and how the model gets them from its posterior."""

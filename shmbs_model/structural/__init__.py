@@ -1,0 +1,1 @@
+"""SH-MBS-GARCH: the structural model with hysteretic regimes."""

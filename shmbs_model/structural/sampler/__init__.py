@@ -1,0 +1,1 @@
+"""The Gibbs sampler: one module for each block, joined in `sweep`."""
