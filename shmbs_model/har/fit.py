@@ -13,11 +13,11 @@ from shmbs_model.har.design import HarDesign
 from shmbs_model.har.kernels import garch_moments
 from shmbs_model.har.paths import HarDraws, Start, run_paths
 from shmbs_model.inputs.history import History
+from shmbs_model.mcmc.draws import SAMPLE, thinned
 from shmbs_model.results.base_fit import BaseFit
 from shmbs_model.results.summary import interval, regime_lines
 from shmbs_model.risk.forecast import Forecast, assumption_about, check_path_count
 from shmbs_model.risk.predictive import Predictive
-from shmbs_model.structural.posterior import SAMPLE, thinned
 
 _MOST_DRAWS = 500
 _EDGE = 0.01  # in quantile levels

@@ -15,7 +15,7 @@ from shmbs_model.har.sampler import Draws, har_chain, har_garch_chain
 from shmbs_model.inputs import checks
 from shmbs_model.inputs.history import History
 from shmbs_model.mcmc.chains import run_chains, seeded
-from shmbs_model.structural.posterior import BOUNDS, SAMPLE
+from shmbs_model.mcmc.draws import BOUNDS, SAMPLE
 from softinfo.parallel import Workers
 
 _FEWEST_DAYS, _FEWEST_IN_REGIME = 50, 10

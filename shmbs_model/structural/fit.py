@@ -12,6 +12,7 @@ from connectors.base.errors import InputError
 from connectors.base.settings import split_options
 from shmbs_model.base.settings import ForecastSettings, ModelSettings, Priors, SamplerSettings
 from shmbs_model.inputs.history import History
+from shmbs_model.mcmc.draws import BOUNDS, SAMPLE
 from shmbs_model.regimes.hysteresis import Switch, known_in
 from shmbs_model.regimes.rules import SIGNALS, RegimeIndicator, find_indicator
 from shmbs_model.results.base_fit import BaseFit
@@ -21,7 +22,6 @@ from shmbs_model.risk.predictive import Predictive
 from shmbs_model.structural.design import Design
 from shmbs_model.structural.one_step import Forecaster
 from shmbs_model.structural.paths import simulate_paths
-from shmbs_model.structural.posterior import BOUNDS, SAMPLE
 from shmbs_model.volatility.garch import Garch
 
 _FEWEST_REGIME_DAYS = 10

@@ -6,13 +6,11 @@ import numpy as np
 import xarray as xr
 
 from shmbs_model.base.compiled import Array
+from shmbs_model.mcmc.draws import BOUNDS, SAMPLE, thinned
 from shmbs_model.structural.design import Design
 from shmbs_model.structural.sampler.chain import Chain
 from shmbs_model.structural.sampler.problem import Problem
 from shmbs_model.structural.sampler.structure import COMPONENTS, PARAMETERS, VARIANCES, with_constants
-
-SAMPLE = ("chain", "draw")
-BOUNDS = ["lower", "upper"]
 
 
 def collect(chains: list[Chain], design: Design, problem: Problem) -> tuple[xr.Dataset, xr.Dataset]:
@@ -69,11 +67,6 @@ class Draws(NamedTuple):
     df: Array
     levels: Array  # draws x signals x 2
     path: Array  # draws x (training days + 1)
-
-
-def thinned(count: int, most: int) -> Array:
-    """Evenly spaced positions."""
-    return np.linspace(0, count - 1, min(count, most)).round().astype(int)
 
 
 def take_draws(posterior: xr.Dataset, daily: xr.Dataset, design: Design, most: int) -> Draws:
