@@ -16,7 +16,10 @@ from softinfo.index.soft_index import SoftIndex, load_index
 
 
 def returns_in_period(prices: Sequence[str], reading: PriceOptions, period: Period) -> pd.DataFrame:
-    returns = read_returns(list(prices), **reading.to_mapping())
+    return in_period(read_returns(list(prices), **reading.to_mapping()), period)
+
+
+def in_period(returns: pd.DataFrame, period: Period) -> pd.DataFrame:
     start, end = (pd.Timestamp(day) if day else None for day in (period.start, period.end))
     within = returns.loc[start:end]
     if within.empty:

@@ -10,6 +10,7 @@ from connectors.base.errors import InputError
 from shmbs_model.plots import style
 from shmbs_model.plots.style import Plot
 from shmbs_model.results.base_fit import BaseFit
+from shmbs_model.risk.forecast import Forecast
 from shmbs_model.structural.fit import Fit
 
 _SIGNAL_UNITS = {"hard": "h (hard signal)", "soft": "D (soft signal)"}
@@ -208,8 +209,12 @@ def traces(fit: BaseFit, count: int = 6) -> Plot:
 
 def fan(fit: BaseFit, horizon: int = 10, assets: Sequence[str] | None = None) -> Plot:
     """The last days, then the forecast's mean with its 50%, 90% and 98% intervals."""
+    return fan_of(fit, fit.predict(horizon), assets)
+
+
+def fan_of(fit: BaseFit, forecast: Forecast, assets: Sequence[str] | None = None) -> Plot:
     names, (factor, unit) = style.chosen_assets(fit.returns.columns, assets), _unit(fit)
-    forecast, past = fit.predict(horizon), factor * fit.returns.iloc[-_FAN_HISTORY:]
+    horizon, past = len(forecast.days), factor * fit.returns.iloc[-_FAN_HISTORY:]
     bands = {
         level: [factor * forecast.quantile(q) for q in (level, 1 - level)] for level in (0.01, 0.05, 0.25)
     }

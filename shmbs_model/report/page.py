@@ -1,6 +1,7 @@
 """Puts the sections on one page."""
 
 import os
+from dataclasses import dataclass
 from importlib import metadata
 from typing import Any
 
@@ -12,10 +13,22 @@ from connectors.base.errors import InputError
 from shmbs_model.backtest.result import Backtest
 from shmbs_model.report.sections import backtest_section, fit_section, index_section
 from shmbs_model.results.base_fit import BaseFit
+from shmbs_model.risk.forecast import Forecast
 from softinfo.index.soft_index import SoftIndex, load_index
 from softinfo.index.trace import scoring_like
+from softinfo.text.corpus import Scoring
 
-_FAN_DAYS = 10
+
+@dataclass(frozen=True)
+class Contents:
+    """What a page can show. Work that a study has done is passed on, not done again."""
+
+    index: SoftIndex | None = None
+    scoring: Scoring | None = None
+    fit: BaseFit | None = None
+    predicted: Forecast | None = None
+    forecast: pd.DataFrame | None = None
+    backtest: Backtest | None = None
 
 
 def write_report(
@@ -41,16 +54,19 @@ def write_report(
         raise InputError(
             "--news explains an index, and there is none here. Leave it out, or report on INDEX.csv."
         )
+    index = None if index is None else load_index(index)
+    scoring = None if index is None or news is None else scoring_like(index, news, assets, options)
+    write_page(path, title, Contents(index, scoring, fit, None, forecast, backtest))
+
+
+def write_page(path: str | os.PathLike[str], title: str, contents: Contents) -> None:
     sections = []
-    if index is not None:
-        index = load_index(index)
-        sections.append(
-            index_section(index, None if news is None else scoring_like(index, news, assets, options))
-        )
-    if fit is not None:
-        sections.append(fit_section(fit, _FAN_DAYS, forecast))
-    if backtest is not None:
-        sections.append(backtest_section(backtest))
+    if contents.index is not None:
+        sections.append(index_section(contents.index, contents.scoring))
+    if contents.fit is not None:
+        sections.append(fit_section(contents.fit, contents.predicted, contents.forecast))
+    if contents.backtest is not None:
+        sections.append(backtest_section(contents.backtest))
     if not sections:
         raise InputError("There is nothing to report. Give index=, fit= or backtest=.")
     templates = jinja2.Environment(
@@ -59,7 +75,7 @@ def write_report(
     page = templates.get_template("page.html").render(
         title=title,
         sections=sections,
-        has_backtest=backtest is not None,
+        has_backtest=contents.backtest is not None,
         version=metadata.version("softinfo"),
     )
     with atomic_path(path) as scratch:

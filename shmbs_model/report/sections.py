@@ -6,17 +6,20 @@ from connectors.base.errors import InputError
 from shmbs_model import plots
 from shmbs_model.backtest.result import Backtest
 from shmbs_model.inputs.checks import day_label
+from shmbs_model.plots.fit import fan_of
 from shmbs_model.plots.style import MOST_ASSETS
 from shmbs_model.report.parts import Block, Section, shown_assets
 from shmbs_model.results.base_fit import BaseFit
 from shmbs_model.results.diagnostics import convergence_line
 from shmbs_model.results.summary import regime_lines
+from shmbs_model.risk.forecast import Forecast
 from shmbs_model.structural.fit import Fit
 from softinfo.index.soft_index import THIN_SHARE, SoftIndex
 from softinfo.index.trace import sentences_behind, word_totals
 from softinfo.text.corpus import Scoring
 
 _EXTREMES, _QUOTES, _LONGEST_QUOTE = 3, 3, 400
+_FAN_DAYS = 10
 
 
 def index_section(index: SoftIndex, scoring: Scoring | None) -> Section:
@@ -80,7 +83,7 @@ def _news_blocks(index: SoftIndex, scoring: Scoring, rows: pd.DataFrame) -> list
     ]
 
 
-def fit_section(fit: BaseFit, horizon: int, forecast: pd.DataFrame | None) -> Section:
+def fit_section(fit: BaseFit, predicted: Forecast | None, forecast: pd.DataFrame | None) -> Section:
     has_regimes = bool({"q_hard", "q_soft", "threshold"} & set(fit.posterior))
     findings, warnings, blocks = [], fit.problems(), []
     if has_regimes:
@@ -122,9 +125,9 @@ def fit_section(fit: BaseFit, horizon: int, forecast: pd.DataFrame | None) -> Se
         )
     )
     try:
-        predicted = fit.predict(horizon)
+        predicted = predicted or fit.predict(_FAN_DAYS)
         table = predicted.table().query("horizon == 1") if forecast is None else forecast
-        blocks.append(Block("Forecast", predicted.assumption, plots.fan(fit, horizon)))
+        blocks.append(Block("Forecast", predicted.assumption, fan_of(fit, predicted)))
         blocks.append(
             Block(
                 "The forecast table",

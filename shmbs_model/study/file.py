@@ -4,7 +4,7 @@ import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple, get_type_hints
 
 from connectors.base.errors import InputError, suggest
 from connectors.base.options import EpuOptions, NewsOptions, PriceOptions
@@ -67,34 +67,89 @@ class BacktestInputs(Settings):
     models: tuple[str, ...] = option((), "The models to compare.")
 
 
-_TABLES: dict[str, tuple[type[Settings], ...]] = {
-    "news": (NewsInputs, ScoreSettings, DaySettings, NewsOptions),
-    "index": (IndexInputs, Recipe, IndexDays, EpuOptions),
-    "prices": (Files, PriceOptions),
-    "fit": (FitInputs, Period, ModelSettings, Priors, SamplerSettings),
-    "forecast": (ForecastSettings, RiskSettings),
-    "backtest": (BacktestInputs, Period, BacktestSettings),
+class NewsStep(NamedTuple):
+    inputs: NewsInputs
+    scoring: ScoreSettings
+    days: DaySettings
+    reading: NewsOptions
+
+
+class IndexStep(NamedTuple):
+    inputs: IndexInputs
+    recipe: Recipe
+    period: IndexDays
+    reading: EpuOptions
+
+
+class PricesStep(NamedTuple):
+    inputs: Files
+    reading: PriceOptions
+
+
+class FitStep(NamedTuple):
+    inputs: FitInputs
+    period: Period
+    model: ModelSettings
+    priors: Priors
+    sampling: SamplerSettings
+
+
+class ForecastStep(NamedTuple):
+    settings: ForecastSettings
+    risk: RiskSettings
+
+
+class BacktestStep(NamedTuple):
+    inputs: BacktestInputs
+    period: Period
+    settings: BacktestSettings
+
+
+@dataclass(frozen=True)
+class Study:
+    """A study file, with a part for each of its tables. An optional table that is left out is None."""
+
+    top: Top
+    workers: Workers
+    index: IndexStep
+    fit: FitStep
+    forecast: ForecastStep
+    news: NewsStep | None = None
+    prices: PricesStep | None = None
+    backtest: BacktestStep | None = None
+
+
+_STEPS: dict[str, Any] = {
+    "news": NewsStep,
+    "index": IndexStep,
+    "prices": PricesStep,
+    "fit": FitStep,
+    "forecast": ForecastStep,
+    "backtest": BacktestStep,
 }
-_OPTIONAL = ("news", "prices", "backtest")
+_TABLES = {name: tuple(get_type_hints(step).values()) for name, step in _STEPS.items()}
+_ALWAYS = ("index", "fit", "forecast")
 
 
-def read_study(path: str | os.PathLike[str]) -> dict[str, list[Any]]:
-    """The settings of each table, in the order of its groups. Those outside any table are under ""."""
+def read_study(path: str | os.PathLike[str]) -> Study:
     given = {key.lower(): value for key, value in read_toml(path).items()}
     tables = {name: given.pop(name) for name in list(given) if isinstance(given[name], Mapping)}
     for name in tables.keys() - _TABLES.keys():
         raise InputError(f"{path}: unknown table [{name}]. {suggest(name, _TABLES)}")
-    study = {"": _settings(path, "", given, (Top, Workers))}
-    if study[""][0].format_version > FORMAT_VERSION:
+    top, workers = _settings(path, "", given, (Top, Workers))
+    if top.format_version > FORMAT_VERSION:
         raise InputError(f"{path} was written for a later softinfo. Upgrade softinfo.")
-    for name, groups in _TABLES.items():
-        if name in tables or name not in _OPTIONAL:
-            study[name] = _settings(path, name, tables.get(name, {}), groups)
-    if "prices" not in tables and ("news" not in tables or tables.keys() & {"fit", "forecast", "backtest"}):
+    steps = {
+        name: step(*_settings(path, name, tables.get(name, {}), _TABLES[name]))
+        for name, step in _STEPS.items()
+        if name in tables or name in _ALWAYS
+    }
+    study = Study(top, workers, **steps)
+    if not study.prices and (not study.news or tables.keys() & {"fit", "forecast", "backtest"}):
         raise InputError(
             f'{path} has no [prices] table. Add one with files = ["..."]; softinfo demo writes an example.'
         )
-    if "news" in tables and study["index"][0].file:
+    if study.news and study.index.inputs.file:
         raise InputError(f"{path} has both [news] and a finished index in [index] file. Keep one.")
     return study
 

@@ -31,17 +31,20 @@ def build_index(scores: Any, epu: Any = None, **options: Any) -> SoftIndex:
     known = _what_scoring_knew(scores)
     options.setdefault("calendar", known.get("calendar", DaySettings.calendar))
     recipe, period, settings, reading = split_options(options, Recipe, IndexDays, DaySettings, EpuOptions)
-    daily = _daily_scores(scores, settings.calendar)
+    return _joined(scores, _load_epu(epu, recipe, reading), recipe, period, settings.calendar)
+
+
+def _joined(
+    scores: Any, series: pd.Series | None, recipe: Recipe, period: IndexDays, calendar: str
+) -> SoftIndex:
+    known, daily = _what_scoring_knew(scores), _daily_scores(scores, calendar)
     assets = known.get("assets") or list(daily["asset"].unique())
     if not assets:
         raise InputError("The scores are empty. Check the assets' names against the news.")
-    days = _days(daily, known, period, settings.calendar)
-    series = _load_epu(epu, recipe, reading)
+    days = _days(daily, known, period, calendar)
 
     rows = pd.MultiIndex.from_product([days, assets], names=["date", "asset"]).to_frame(index=False)
-    epu_days, news_days = (
-        lagged_sessions(settings.calendar, days, lag) for lag in (recipe.epu_lag, recipe.news_lag)
-    )
+    epu_days, news_days = (lagged_sessions(calendar, days, lag) for lag in (recipe.epu_lag, recipe.news_lag))
     news = daily.set_index(["date", "asset"]).reindex(pd.MultiIndex.from_product([news_days, assets]))
     table = rows.assign(
         epu=_epu_on(series, epu_days, is_used=recipe.weights[0] != 0).repeat(len(assets)),
@@ -52,7 +55,7 @@ def build_index(scores: Any, epu: Any = None, **options: Any) -> SoftIndex:
         epu_weight=recipe.weights[0],
         news_weight=recipe.weights[1],
         d=np.nan,
-        **recipe_columns(recipe, settings.calendar, known.get("method", "")),
+        **recipe_columns(recipe, calendar, known.get("method", "")),
     )
     index = SoftIndex(table, recipe).rebuild(period.train_start, period.train_end)
     for asset, share in index.coverage()["days_with_news"].items():
@@ -69,7 +72,8 @@ def index_from_news(
 ) -> SoftIndex:
     # How the news is laid out says nothing of the EPU file.
     series = _load_epu(epu, recipe, dataclasses.replace(reading, delimiter=None, sheet=None, encoding=None))
-    return build_index(run.table("day"), series, **recipe.to_mapping(), **period.to_mapping())
+    scores = run.table("day")
+    return _joined(scores, series, recipe, period, scores.attrs["calendar"])
 
 
 def _load_epu(epu: Any, recipe: Recipe, reading: EpuOptions) -> pd.Series | None:

@@ -4,7 +4,7 @@ import collections
 import datetime
 import functools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -61,11 +61,22 @@ class Tally:
 
 
 class Scoring:
-    """One pass over some news. `tally` is complete once a table has been read to its end."""
+    """One pass over some news. `tally` is complete once a table has been read to its end.
+
+    With `keep`, the scored sentences stay in memory, and later tables are made from them.
+    """
 
     def __init__(
-        self, news: Any, plan: Plan, days: DaySettings, reading: NewsOptions, workers: Workers
+        self,
+        news: Any,
+        plan: Plan,
+        days: DaySettings,
+        reading: NewsOptions,
+        workers: Workers,
+        keep: bool = False,
     ) -> None:
+        self._keep = keep
+        self._kept: list[Batch] | None = None
         self._news, self.plan, self._reading, self._workers = news, plan, reading, workers
         self._calendar = days.calendar
         self._trading_days = TradingDays(days.calendar, days.timezone)
@@ -119,7 +130,14 @@ class Scoring:
         ]
         return sorted(rows, key=lambda row: (row[0], order[row[1]]))
 
-    def _batches(self, with_text: bool) -> Iterator[Batch]:
+    def _batches(self, with_text: bool) -> Iterable[Batch]:
+        if not self._keep:
+            return self._scored(with_text)
+        if self._kept is None:
+            self._kept = [_matched(batch) for batch in self._scored(with_text=True)]
+        return self._kept
+
+    def _scored(self, with_text: bool) -> Iterator[Batch]:
         waiting: collections.deque[tuple[list[Article], list[Story]]] = collections.deque()
 
         def sent() -> Iterator[list[Story]]:
@@ -167,6 +185,14 @@ class Scoring:
                         kept, stories, size = [], [], 0
         if kept:
             yield kept, stories
+
+
+def _matched(batch: Batch) -> Batch:
+    """Without the articles that gave no sentence."""
+    articles, stories, sentences = batch
+    places = {story: place for place, story in enumerate(dict.fromkeys(row[0] for row in sentences))}
+    renumbered = [(places[row[0]], *row[1:]) for row in sentences]
+    return [articles[i] for i in places], [stories[i] for i in places], renumbered
 
 
 def _by_article(sentences: list[Scored]) -> dict[tuple[int, str], list[float]]:

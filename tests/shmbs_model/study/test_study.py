@@ -1,8 +1,12 @@
+import collections
 import shutil
 
 import pytest
 
-from shmbs_model import run_study
+import connectors.epu
+import connectors.prices.reader
+import softinfo.text.corpus
+from shmbs_model import Fit, run_study
 from shmbs_model.study.demo import write_demo
 from softinfo import InputError
 
@@ -49,6 +53,25 @@ def test_a_study_with_ones_own_signal(market, tmp_path):
     result = run_study(tmp_path / "study.toml")
     assert result.fit.settings["regime"] == "III"
     assert result.forecast["asset"].tolist() == ["y1", "y2", "y3", "portfolio"]
+
+
+def test_a_study_does_no_work_twice(tmp_path, monkeypatch):
+    study = write_demo(tmp_path)
+    short = study.read_text().replace("seed = 1", "seed = 1\ndraws = 20\nburn = 20\nchains = 1")
+    study.write_text(short.replace('["garch-t", "mbs-garch", "IV"]', '["zero"]'))
+    calls = collections.Counter()
+
+    def count(owner, name):
+        real = getattr(owner, name)
+        monkeypatch.setattr(owner, name, lambda *a, **k: calls.update([name]) or real(*a, **k))
+
+    count(connectors.prices.reader, "_read_series")
+    count(connectors.epu, "read_table")
+    count(softinfo.text.corpus, "iter_news")
+    count(Fit, "_predict")
+    result = run_study(study, jobs=1)
+    assert calls == {"_read_series": 1, "read_table": 1, "iter_news": 1, "_predict": 1}
+    assert "The sentences behind them" in (result.folder / "report.html").read_text()
 
 
 def test_the_demo_never_overwrites_an_edited_file(tmp_path):
