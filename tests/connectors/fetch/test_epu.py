@@ -2,7 +2,7 @@ import pytest
 
 from connectors import DataWarning, InputError, fetch_epu
 
-pytestmark = pytest.mark.filterwarnings("error::connectors.errors.DataWarning")
+pytestmark = pytest.mark.filterwarnings("error::connectors.DataWarning")
 
 HEADER = "day,month,year,daily_policy_index\n"
 FIRST = HEADER + "1,1,2020,101.5\n2,1,2020,98.25\n"

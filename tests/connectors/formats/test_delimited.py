@@ -11,7 +11,7 @@ from connectors.base.report import ReadReport
 from connectors.formats.batch import Reading
 from connectors.formats.delimited import delimited_batches
 
-pytestmark = pytest.mark.filterwarnings("error::connectors.errors.DataWarning")
+pytestmark = pytest.mark.filterwarnings("error::connectors.DataWarning")
 
 MESSY = {
     "clean": 'date,text\n2020-03-13,"Up, far"\n2020-03-16,Down\n',

@@ -9,7 +9,7 @@ from connectors.base.options import NewsOptions
 from connectors.base.report import ReadReport
 from connectors.news.reader import iter_news
 
-pytestmark = pytest.mark.filterwarnings("error::connectors.errors.DataWarning")
+pytestmark = pytest.mark.filterwarnings("error::connectors.DataWarning")
 
 FAULTY = "date,text\n2020-07-17,Up\n,Undated\nJul-18,Partly dated\n2020-07-20,\n2020-07-21,Down\n"
 SECTIONS = "date,section_name,text\n2020-03-02,Business,A\n2020-03-02,Sports,B\n2020-03-02,Technology,C\n"

@@ -3,7 +3,7 @@ import pytest
 
 from connectors import DataWarning, InputError, read_prices
 
-pytestmark = pytest.mark.filterwarnings("error::connectors.errors.DataWarning")
+pytestmark = pytest.mark.filterwarnings("error::connectors.DataWarning")
 
 NORVEX = {"2020-03-12": 1200.5, "2020-03-13": 1210.25}
 TALBO = {"2020-03-12": 20.0, "2020-03-13": 21.0}

@@ -5,7 +5,7 @@ import pytest
 
 from connectors import DataWarning, InputError, read_prices, read_returns
 
-pytestmark = pytest.mark.filterwarnings("error::connectors.errors.DataWarning")
+pytestmark = pytest.mark.filterwarnings("error::connectors.DataWarning")
 
 
 def march(column="close", **values):
