@@ -32,7 +32,8 @@ def long_table(days: pd.Index, assets: pd.Index, **columns: Any) -> pd.DataFrame
 class Predictive:
     """`means` and `sds` are draws x days x assets; a model with no parameter uncertainty has one draw.
 
-    `df` and `skew` broadcast against draws x 1 x assets. The methods return days x assets arrays.
+    `df`, `skew` and `weights` broadcast against them. The draws count equally unless `weights`, which sum to 1
+    over the draws, say otherwise. The methods return days x assets arrays.
     """
 
     days: pd.Index
@@ -42,6 +43,13 @@ class Predictive:
     df: Array | float = np.inf
     skew: Array | float = 0.0
     p_regime: Array | None = None  # by day
+    weights: Array | None = None
+
+    def __post_init__(self) -> None:
+        if self.weights is not None and (
+            np.any(self._weights < 0) or np.any(np.abs(self._weights.sum(axis=0) - 1) > 1e-6)
+        ):
+            raise InputError("The weights of a mixture must be 0 or more, and sum to 1 over its draws.")
 
     @classmethod
     def of(cls, mean: pd.DataFrame, sd: Any, df: Any = np.inf, skew: Any = 0.0) -> "Predictive":
@@ -57,21 +65,21 @@ class Predictive:
         )
 
     def mean(self) -> Array:
-        return self.means.mean(axis=0)
+        return self._mixed(self.means)
 
     def sd(self) -> Array:
-        return np.sqrt(np.square(self.sds).mean(axis=0) + self.means.var(axis=0))
+        return np.sqrt(self._mixed(np.square(self.sds) + np.square(self.means - self.mean())))
 
     def log_density(self, values: Array) -> Array:
         each = self._shape.log_density((values - self.means) / self.sds) - np.log(self.sds)
-        return logsumexp(each, axis=0) - np.log(len(each))
+        return logsumexp(each, axis=0, b=self._weights)
 
     def cdf(self, values: Array) -> Array:
-        return self._shape.cdf((values - self.means) / self.sds).mean(axis=0)
+        return self._mixed(self._shape.cdf((values - self.means) / self.sds))
 
     def quantile(self, level: float) -> Array:
         each = self.means + self.sds * self._shape.quantile(np.array(check_level(level)))
-        low, high, point = each.min(axis=0), each.max(axis=0), each.mean(axis=0)
+        low, high, point = each.min(axis=0), each.max(axis=0), self._mixed(each)
         # Newton's method, kept inside a shrinking bracket. A settled value is left alone, so that
         # no day's digits depend on the other days.
         for _ in range(100):
@@ -89,7 +97,7 @@ class Predictive:
         """The mean of the outcomes below the quantile."""
         standard = (self.quantile(level) - self.means) / self.sds
         below = self.means * self._shape.cdf(standard) + self.sds * self._shape.lower_mean(standard)
-        return below.mean(axis=0) / level
+        return self._mixed(below) / level
 
     def table(self) -> pd.DataFrame:
         quantiles = {name: self.quantile(level) for name, level in TABLE_LEVELS.items()}
@@ -100,12 +108,23 @@ class Predictive:
 
     def select(self, days: slice) -> "Predictive":
         chance = None if self.p_regime is None else self.p_regime[days]
-        return dataclasses.replace(
-            self, days=self.days[days], means=self.means[:, days], sds=self.sds[:, days], p_regime=chance
-        )
+        by_day = {
+            name: values[..., days, :]
+            for name in ("means", "sds", "df", "skew", "weights")
+            if np.shape(values := getattr(self, name))[-2:-1] == (len(self.days),)
+        }
+        return dataclasses.replace(self, days=self.days[days], p_regime=chance, **by_day)
 
     def last_day(self) -> "Predictive":
         return self.select(slice(-1, None))
+
+    def _mixed(self, each: Array) -> Array:
+        return each.mean(axis=0) if self.weights is None else np.sum(each * self._weights, axis=0)
+
+    @property
+    def _weights(self) -> Array:
+        shape = np.broadcast_shapes(self.means.shape, self.sds.shape)
+        return np.broadcast_to(1 / shape[0] if self.weights is None else self.weights, shape)
 
     @cached_property
     def _shape(self) -> SkewT:
