@@ -67,6 +67,9 @@ class ModelSettings(Settings):
     garch_shrinkage: float | None = option(
         None, "Pull of the GARCH step towards values usual for shares: 0, or 1 under --errors garch."
     )
+    weight: Literal["fixed", "estimate", "dynamic"] = option(
+        "fixed", "The share of news in D: the index's own, sampled, or rising with the day's articles."
+    )
 
     def check(self) -> None:
         for name in ("lags", "soft_lags"):
@@ -79,7 +82,7 @@ class ModelSettings(Settings):
 
 @dataclass(frozen=True)
 class Priors(Settings):
-    """Priors (docs/model.md has the defaults that depend on the data)"""
+    """Priors (docs/sampler.md has the defaults that depend on the data)"""
 
     threshold_margin: float = option(0.1, "The least share of days beyond each threshold (e).")
     threshold_gap: float = option(0.1, "The least share of days between the thresholds (c).")
@@ -102,6 +105,10 @@ class Priors(Settings):
     df_prior: tuple[float, float] = option(
         (4.0, 1.0), "The gamma prior of the noise's degrees of freedom less 2.", metavar="SHAPE,RATE"
     )
+    news_weight_prior: tuple[float, float] = option(
+        (1.0, 1.0), "The beta prior of a sampled share of news in D.", metavar="A,B"
+    )
+    news_rate_prior: float = option(1.0, "The prior mean of the rate at which articles raise that share.")
 
     def check(self) -> None:
         for name, value in self.to_mapping().items():

@@ -90,7 +90,7 @@ class History:
         # These days follow no calendar that we know, so keep their own rhythm.
         is_daily = self.days.diff().min() == pd.Timedelta(days=1)
         rhythm = (not is_daily and pd.infer_freq(self.days)) or (
-            "B" if self.days.dayofweek.max() < 5 else "D"
+            "B" if self.days.day_of_week.max() < 5 else "D"
         )
         return pd.date_range(self.days[-1], periods=count + 1, freq=rhythm, name="date")[1:]
 

@@ -11,6 +11,7 @@ from shmbs_model.base.settings import ModelSettings
 from shmbs_model.inputs.history import History
 from shmbs_model.regimes.hysteresis import Quantiles, Switch, lagged, votes_needed
 from shmbs_model.regimes.rules import SIGNALS, RegimeIndicator
+from shmbs_model.structural.weight import Blend
 from shmbs_model.volatility.garch import Garch
 
 _QUANTILE_GRID = np.linspace(0, 1, 1001).clip(1e-4, 1 - 1e-4)
@@ -123,6 +124,11 @@ class Design:
         """assets x predictors: the sampler sees each predictor divided by this."""
         size = np.sqrt(np.mean(np.square(self.predictor_values[:, : self.history.training_days]), axis=1))
         return np.where(size > 0, size, 1.0)
+
+    @cached_property
+    def blend(self) -> Blend | None:
+        """The parts of D, where the share of news is sampled."""
+        return None if self.settings.weight == "fixed" else Blend.of(self.history, self.settings.delay)
 
     def quantiles(self, signal: str) -> Quantiles:
         if signal == "hard" and self.hard_is_degarched:

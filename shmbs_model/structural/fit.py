@@ -13,7 +13,7 @@ from connectors.base.settings import split_options
 from shmbs_model.base.settings import ForecastSettings, ModelSettings, Priors, SamplerSettings
 from shmbs_model.inputs.history import History
 from shmbs_model.mcmc.draws import BOUNDS, SAMPLE
-from shmbs_model.regimes.hysteresis import Switch, known_in
+from shmbs_model.regimes.hysteresis import Quantiles, Switch, known_in
 from shmbs_model.regimes.rules import SIGNALS, RegimeIndicator, find_indicator
 from shmbs_model.results.base_fit import BaseFit
 from shmbs_model.results.summary import interval, regime_lines
@@ -22,6 +22,7 @@ from shmbs_model.risk.predictive import Predictive
 from shmbs_model.structural.design import Design
 from shmbs_model.structural.one_step import Forecaster
 from shmbs_model.structural.paths import simulate_paths
+from shmbs_model.structural.posterior import mixes
 from shmbs_model.volatility.garch import Garch
 
 _FEWEST_REGIME_DAYS = 10
@@ -62,9 +63,28 @@ class Fit(BaseFit):
         return pd.Series(chance, self._history.days[: len(chance)], name="p_regime")
 
     def signals(self) -> dict[str, pd.DataFrame]:
-        """The hard signal, and D where the model reads it, on the training days and not lagged."""
-        sources = self._training.sources
+        """The hard signal, and D where the model reads it, on the training days and not lagged.
+
+        A sampled share of news in D is taken at its mean.
+        """
+        sources, blend = self._training.sources, self._training.blend
+        sources = sources | {"soft": blend.d(self._mean_mix)} if blend else sources
         return {name: self._by_day(sources[name]) for name in SIGNALS if name in sources}
+
+    def news_weights(self) -> pd.DataFrame:
+        """The share of news in D on each training day, at the posterior's mean."""
+        if not self._training.blend:
+            raise InputError("This fit took D as the index has it. Fit with --weight estimate or dynamic.")
+        return self._by_day(self._training.blend.shares(self._mean_mix))
+
+    @property
+    def _mean_mix(self) -> np.ndarray:
+        return mixes(self.posterior).mean(axis=(0, 1))
+
+    def _quantiles(self, signal: str) -> Quantiles:
+        if signal == "soft" and self._training.blend:
+            return Quantiles.of(self.signals()["soft"].to_numpy())
+        return self._training.quantiles(signal)
 
     def inclusion(self) -> pd.DataFrame:
         """Each predictor's inclusion probability, and its coefficient's mean when it is in."""
@@ -83,7 +103,7 @@ class Fit(BaseFit):
         """Each asset's thresholds in the signal's own units: the mean and a 90% interval."""
         rows = []
         for signal in self._sampled_signals:
-            quantiles = self._training.quantiles(signal)
+            quantiles = self._quantiles(signal)
             for bound in BOUNDS:
                 levels = self.posterior[f"q_{signal}"].sel(bound=bound).to_numpy().ravel()
                 for asset, values in zip(self._history.assets, quantiles.at(levels).T, strict=True):
@@ -94,6 +114,8 @@ class Fit(BaseFit):
         """At the mean thresholds: 1 or 0 where a point of the signals sets that state, and NaN where it holds."""
         switch = self._switch(self._training)
         assert switch is not None
+        if blend := self._training.blend:
+            switch = blend.applied_to(switch, self._mean_mix)
         levels = np.array([self.posterior[f"q_{name}"].mean(SAMPLE) for name in self._sampled_signals])
         values = {name: np.tile(points[name][:, None], len(self._history.assets)) for name in switch.values}
         to_one, to_zero = (fired[asset] for fired in switch.fire(levels, values, known_in(values)))
@@ -138,7 +160,8 @@ class Fit(BaseFit):
             switch = design.switch(indicator)
             levels = np.array([self.posterior[f"q_{name}"][0, -1] for name in self._sampled_signals])
             stored = self._daily["regime_path"].to_numpy()[0, -1]
-            if np.array_equal(switch.path(levels)[: len(stored)], stored):
+            drawn = design.blend.applied_to(switch, mixes(self.posterior)[0, -1]) if design.blend else switch
+            if np.array_equal(drawn.path(levels)[: len(stored)], stored):
                 return switch
         raise InputError(f"The indicator '{self._regime}' does not give the regimes of this fit. {remedy}")
 
@@ -160,6 +183,8 @@ class Fit(BaseFit):
         if self._sampled_signals:
             sections["Thresholds (mean and 90% interval)"] = self._threshold_table()
             sections["Time in each regime"] = regime_lines(self.regime_probability())
+        if self._training.blend:
+            sections["Share of news in D (mean and 90% interval)"] = self._weight_lines()
         inclusion = self.inclusion()
         chosen = inclusion[inclusion["chosen"]].drop(columns="chosen")
         highest = f"; the highest is {inclusion['probability'].max():.2f}" if len(inclusion) else ""
@@ -187,6 +212,16 @@ class Fit(BaseFit):
         for signal, asset, bound, *spread in [*levels, *self.thresholds().itertuples(index=False)]:
             rows.setdefault((signal, asset), {"signal": signal, "asset": asset})[bound] = interval(*spread)
         return pd.DataFrame(rows.values()).sort_values("signal", kind="stable")
+
+    def _weight_lines(self) -> list[str]:
+        spread = self.diagnostics[["mean", "q05", "q95"]]
+        lines = [f"{name}: {interval(*spread.loc[f'news_weight[{name}]'])}" for name in self._history.assets]
+        if "news_rate" in self.posterior:
+            lines.append(
+                "These hold on a day with the usual number of articles. The odds of news grow with "
+                f"(1 + articles) to the power {interval(*spread.loc['news_rate'])}."
+            )
+        return lines
 
     def _component_table(self) -> pd.DataFrame:
         means = self.posterior.mean(SAMPLE)

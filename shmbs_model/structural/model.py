@@ -1,5 +1,6 @@
 """The SH-MBS-GARCH model: checks its inputs, de-GARCHes them, and runs the sampler."""
 
+import dataclasses
 import functools
 from typing import Any
 
@@ -30,7 +31,7 @@ class SHMBSGARCH:
 
     `regime` is "none", "I" to "IV", or a `RegimeIndicator` as an object, as "module:Name" or by its
     registered name. It defaults to III with `soft` and to I without. The other keywords are the fields
-    of `ModelSettings` and `Priors`, which docs/model.md lists.
+    of `ModelSettings` and `Priors`, which docs/model.md and docs/sampler.md list.
     """
 
     def __init__(
@@ -52,6 +53,13 @@ class SHMBSGARCH:
         if reads_soft and soft is None:
             who = f"Regime {self._regime}" if "soft" in signals else "--soft-lags"
             raise InputError(f"{who} needs the index D. Give it with --index, or as soft=, or use regime I.")
+
+        if settings.weight != "fixed" and "soft" not in signals:
+            warn(
+                f"--weight {settings.weight} acts on a regime that reads D, and regime {self._regime} does "
+                "not, so it is ignored. Give --index with regime II, III or IV."
+            )
+            settings = dataclasses.replace(settings, weight="fixed")
 
         history = History.of(returns, soft if reads_soft else None, hard, exog)
         longest_lag = max(settings.lags, settings.soft_lags, settings.exog_lags, settings.delay)

@@ -40,14 +40,13 @@ class Forecaster:
         self.draws = draws = take_draws(
             posterior, daily, design, min(max(affordable, FEWEST_DRAWS), MOST_DRAWS)
         )
-        switch = self.switch if len(design.y) > first else None
         self.regimes = np.zeros((len(draws.df), len(design.y) + 1), np.int8)
         self.regimes[:, : first + 1] = draws.path
         self.systems = [realise(self.layout.structure, parameters.ravel()) for parameters in draws.parameters]
 
         means, variances, self.last_states = [], [], []
         for s, path in enumerate(self.regimes):
-            if switch:
+            if len(design.y) > first and (switch := self.switch_under(s)):
                 path[:] = switch.path(draws.levels[s])
             regression = effect(design.predictor_values, draws.beta[s], path)
             remainder = np.ascontiguousarray(design.y - regression[:-1])
@@ -69,6 +68,11 @@ class Forecaster:
     @cached_property
     def switch(self) -> Switch | None:
         return self._find_switch()
+
+    def switch_under(self, draw: int) -> Switch | None:
+        """The switch that reads one draw's own D."""
+        switch, blend = self.switch, self.design.blend
+        return blend.applied_to(switch, self.draws.mix[draw]) if switch and blend else switch
 
     @property
     def skew(self) -> Array:

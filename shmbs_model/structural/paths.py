@@ -1,11 +1,13 @@
 """Simulates the coming days from the posterior: states, volatility, predictors and regimes all move on."""
 
+from functools import cached_property
+
 import numpy as np
 from scipy.sparse import coo_array
 
 from shmbs_model.base.compiled import Array
 from shmbs_model.base.settings import ForecastSettings
-from shmbs_model.regimes.hysteresis import advance_paths, known_in
+from shmbs_model.regimes.hysteresis import Switch, advance_paths, known_in
 from shmbs_model.risk.forecast import check_path_count
 from shmbs_model.structural.one_step import Forecaster
 from shmbs_model.volatility.skew_t import SkewT
@@ -40,12 +42,18 @@ class _Paths:
         self.regimes = np.full(count, forecaster.regimes[draw, -1])
         self._garch_sd = np.tile(design.garch_sd[-1], (count, 1)) if design.garches else None
         self._asset_states: Array | None = None
+        # The regime reads this draw's own D. The predictors read the index as it is.
+        self._blended = {"blended": design.blend.d(forecaster.draws.mix[draw])} if design.blend else {}
         # Each source's latest rows, newest first, each paths x columns.
         depth = max([design.settings.delay, *(predictor.lag for predictor in design.predictors)])
         self._recent = {
             name: [np.broadcast_to(row, (count, len(row))) for row in values[: -depth - 1 : -1]]
-            for name, values in design.sources.items()
+            for name, values in (design.sources | self._blended).items()
         }
+
+    @cached_property
+    def _switch(self) -> Switch | None:
+        return self._forecaster.switch_under(self._draw)
 
     def observe(self) -> Array:
         design, draws, rng, draw = self._design, self._forecaster.draws, self._rng, self._draw
@@ -75,11 +83,14 @@ class _Paths:
         for name, row in self._next_sources(returns, future).items():
             self._recent[name] = [row, *self._recent[name][:-1]]
 
-        if switch := self._forecaster.switch:
+        if switch := self._switch:
             levels = self._forecaster.draws.levels[self._draw]
             if self._asset_states is None:
                 self._asset_states = np.tile(switch.scan(levels)[1], (self._count, 1))
-            values = {name: self._recent[name][self._design.settings.delay - 1] for name in switch.values}
+            due = {name: rows[self._design.settings.delay - 1] for name, rows in self._recent.items()}
+            values = {
+                name: due["blended" if name == "soft" and self._blended else name] for name in switch.values
+            }
             fired = switch.fire(levels, values, known_in(values))
             advance_paths(*fired, self._asset_states, self.regimes, switch.needed)
 
@@ -93,4 +104,5 @@ class _Paths:
         # One day serves all given inputs and assets, which keeps how they move together.
         days = self._rng.integers(history.training_days, size=self._count)
         days = days if future == "resample" else np.full(self._count, -1)
-        return rows | {role: design.sources[role][days] for role in history.inputs}
+        given = {role: design.sources[role] for role in history.inputs} | self._blended
+        return rows | {name: values[days] for name, values in given.items()}

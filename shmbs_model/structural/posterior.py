@@ -22,6 +22,10 @@ def collect(chains: list[Chain], design: Design, problem: Problem) -> tuple[xr.D
     }
     for s, signal in enumerate(problem.switch.values if problem.switch else ()):
         variables[f"q_{signal}"] = ((*SAMPLE, "bound"), draws["levels"][:, :, s])
+    if problem.blend:
+        variables["news_weight"] = (by_asset, draws["mix"][..., :-1])
+        if problem.mix_prior.rate_mean:
+            variables["news_rate"] = (SAMPLE, draws["mix"][..., -1])
     parameters = draws["parameters"] * _parameter_unit(design)
     has_cycle = any(has.period for has in problem.components)
     for slot, name in enumerate(PARAMETERS):
@@ -67,6 +71,7 @@ class Draws(NamedTuple):
     df: Array
     levels: Array  # draws x signals x 2
     path: Array  # draws x (training days + 1)
+    mix: Array  # draws x (each asset's share of news, then the rate); NaN where the weight is fixed
 
 
 def take_draws(posterior: xr.Dataset, daily: xr.Dataset, design: Design, most: int) -> Draws:
@@ -86,7 +91,15 @@ def take_draws(posterior: xr.Dataset, daily: xr.Dataset, design: Design, most: i
         path=np.column_stack(
             [daily["regime_path"].to_numpy()[places], daily["next_regime"].to_numpy()[places]]
         ),
+        mix=mixes(posterior)[places],
     )
+
+
+def mixes(posterior: xr.Dataset) -> Array:
+    """chains x draws x mix, as `Blend` takes it."""
+    shares = posterior.get("news_weight", np.nan * posterior["rho"]).to_numpy()
+    rate = posterior["news_rate"].to_numpy() if "news_rate" in posterior else np.zeros(shares.shape[:2])
+    return np.dstack([shares, rate])
 
 
 def _beta_unit(design: Design) -> Array:

@@ -8,7 +8,7 @@ from shmbs_model.base.compiled import Array, unit_free
 from shmbs_model.mcmc.thresholds import LevelPrior
 from shmbs_model.regimes.rules import RegimeIndicator
 from shmbs_model.structural.design import Design
-from shmbs_model.structural.sampler.problem import Problem, StatePrior
+from shmbs_model.structural.sampler.problem import MixPrior, Problem, StatePrior
 from shmbs_model.structural.sampler.structure import DAMPING, RHO, VARIANCES, Components
 
 HALF_T_DF = 3.0
@@ -53,6 +53,10 @@ def build_problem(design: Design, priors: Any, indicator: RegimeIndicator | None
         obs_guess=guess,
         regime_cov=bool(settings.regime_cov),
         df_prior=priors.df_prior if settings.errors == "garch" else None,
+        blend=design.blend,
+        mix_prior=MixPrior(
+            priors.news_weight_prior, priors.news_rate_prior if settings.weight == "dynamic" else 0.0
+        ),
     )
 
 

@@ -30,6 +30,7 @@ def run_chain(problem: Problem, rng: np.random.Generator, draws: int, burn: int)
         sweep(rng, problem, state)
         values = {
             "levels": state.levels,
+            "mix": state.mix,
             "path": state.path,
             "beta": state.beta,
             "parameters": state.parameters[:, : len(PARAMETERS)],

@@ -1,5 +1,6 @@
 """What the sampler is given, and what it carries from sweep to sweep. Shapes: n days, m series, k predictors."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -10,6 +11,7 @@ from shmbs_model.base.compiled import Array
 from shmbs_model.mcmc.thresholds import LevelPrior
 from shmbs_model.regimes.hysteresis import Switch
 from shmbs_model.structural.sampler.structure import Components, Layout, lay_out
+from shmbs_model.structural.weight import Blend
 
 
 class StatePrior(NamedTuple):
@@ -19,6 +21,20 @@ class StatePrior(NamedTuple):
     # of an inverse gamma. rho and the damping: a beta's two constants.
     constants: Array
     inverse_gamma: bool
+
+
+class MixPrior(NamedTuple):
+    """A beta on each share of news, and an exponential on the rate. A mean of 0 fixes the rate at 0."""
+
+    beta: tuple[float, float] = (1.0, 1.0)
+    rate_mean: float = 0.0
+
+    def log_density(self, mix: Array) -> float:
+        shares, rate = mix[:-1], mix[-1]
+        if shares.min() <= 0 or shares.max() >= 1 or rate < 0:
+            return -math.inf
+        total = np.sum((self.beta[0] - 1) * np.log(shares) + (self.beta[1] - 1) * np.log1p(-shares))
+        return float(total - (rate / self.rate_mean if rate else 0.0))
 
 
 @dataclass(frozen=True)
@@ -38,6 +54,11 @@ class Problem:
     obs_guess: Array  # m x m, around which chains start
     regime_cov: bool
     df_prior: tuple[float, float] | None  # None for normal noise
+    blend: Blend | None = None  # None where D is fixed
+    mix_prior: MixPrior = MixPrior()  # noqa: RUF009
+
+    def switch_under(self, mix: Array) -> Switch | None:
+        return self.blend.applied_to(self.switch, mix) if self.switch and self.blend else self.switch
 
     @property
     def regimes(self) -> int:
@@ -55,6 +76,7 @@ class Problem:
 @dataclass
 class State:
     levels: Array  # signals x (lower, upper)
+    mix: Array  # each series' share of news in D, then the rate
     path: Array  # the regime of n + 1 days
     beta: Array  # regimes x m x k
     parameters: Array  # m x SLOTS

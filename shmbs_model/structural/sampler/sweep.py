@@ -10,6 +10,7 @@ from shmbs_model.mcmc.thresholds import ThresholdSampler
 from shmbs_model.structural.sampler import noise, together
 from shmbs_model.structural.sampler.problem import Problem, State, effects
 from shmbs_model.structural.sampler.series import SeriesSampler
+from shmbs_model.structural.sampler.shares import draw_mix
 from shmbs_model.structural.sampler.structure import VARIANCES, with_constants
 
 _FAR_APART = 2.0  # the mean log likelihood that a day gains or loses by its regime
@@ -49,7 +50,7 @@ class Sweep:
 
     def _draw_regimes_and_tails(self, rng: np.random.Generator, problem: Problem, state: State) -> None:
         """With the weights and the missing values integrated out; those are then drawn afresh."""
-        switch = problem.switch
+        switch = problem.switch_under(state.mix)
         errors = (
             problem.y - state.states @ problem.layout.loadings.T - effects(problem.predictors, state.beta)
         )
@@ -63,6 +64,15 @@ class Sweep:
                 )
             state.levels = self._thresholds.step(rng, state.levels, lambda x: advantage.dot(switch.path(x)))
             state.path = switch.path(state.levels)
+            if blend := problem.blend:
+
+                def path_under(mix: Array) -> Array:
+                    return blend.applied_to(switch, mix).path(state.levels)
+
+                state.mix = draw_mix(
+                    rng, state.mix, problem.mix_prior, lambda x: advantage.dot(path_under(x))
+                )
+                state.path = path_under(state.mix)
         state.errors = np.ascontiguousarray(np.where(state.regime[:, None], errors[-1], errors[0]))
         if problem.df_prior:
             distance = np.where(state.regime, misfit.distance[-1], misfit.distance[0])
@@ -73,7 +83,7 @@ class Sweep:
         self, rng: np.random.Generator, problem: Problem, state: State
     ) -> None:
         """Covariances that suit one path hold the thresholds there. They must be drawn afresh after this."""
-        switch, terms = problem.switch, effects(problem.predictors, state.beta)
+        switch, terms = problem.switch_under(state.mix), effects(problem.predictors, state.beta)
         assert switch is not None
         errors = state.errors + np.where(state.regime[:, None], terms[1], terms[0]) - terms
         evidence = noise.evidence_of_paths(problem, errors, state.weights)
@@ -85,7 +95,8 @@ class Sweep:
 def dispersed_start(rng: np.random.Generator, problem: Problem) -> State:
     """A start of its own for each chain, so that R-hat can see chains that disagree."""
     series, days, count = problem.predictors.shape
-    switch = problem.switch
+    mix = np.append(rng.uniform(0.2, 0.8, series), problem.mix_prior.rate_mean * rng.random())
+    switch = problem.switch_under(mix)
     levels = np.array([problem.level_prior.draw(rng) for _ in switch.values] if switch else []).reshape(-1, 2)
     spread: Array = rng.uniform(0.1, 0.9, problem.fixed.shape)
     noise_var = np.diag(problem.obs_guess)[:, None]
@@ -93,6 +104,7 @@ def dispersed_start(rng: np.random.Generator, problem: Problem) -> State:
     precision = np.linalg.inv(problem.obs_guess) * math.exp(rng.uniform(-1, 1))
     return State(
         levels=levels,
+        mix=mix,
         path=switch.path(levels) if switch else np.zeros(days + 1, np.int8),
         beta=np.zeros((problem.regimes, series, count)),
         parameters=with_constants(np.where(np.isnan(problem.fixed), spread, problem.fixed)),
