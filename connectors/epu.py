@@ -41,8 +41,7 @@ def read_epu(source: Any, **options: Any) -> pd.Series:
         if len(others) != 1:
             raise table.lacks("EPU values that can be told from the rest", "Set --epu-column.")
         column = others[0]
-    places = [table.place(row) for row in range(len(days))]
-    series = one_value_a_day(number_column(table, column, reading), days, places, "epu")
+    series = one_value_a_day(number_column(table, column, reading), days, table.place, "epu")
     if series.empty:
         raise InputError(f"{table.source} has no values in '{table.columns[column]}'. Check the file.")
     report.warn()

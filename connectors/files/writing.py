@@ -52,14 +52,23 @@ def write_text(parts: Iterable["pd.DataFrame"], file: IO[str], kind: str = "csv"
         part = given.infer_objects().copy(deep=False)  # a negative number is not a formula
         for name, column in part.items():
             if column.dtype.kind == "M":
-                has_times = (column.dropna() != column.dropna().dt.normalize()).any()
-                part[name] = column.dt.strftime("%Y-%m-%dT%H:%M:%S%z" if has_times else "%Y-%m-%d")
+                part[name] = _iso(column)
         if kind == "jsonl":
             # pandas' own writer rounds to 15 digits.
             for record in part.astype(object).where(part.notna(), None).to_dict("records"):
                 file.write(json.dumps(record, ensure_ascii=False, default=str) + "\n")
         else:
             _write_delimited(part, file, "\t" if kind == "tsv" else ",", with_header=not number)
+
+
+def _iso(column: "pd.Series") -> "pd.Series":
+    """An instant keeps its time even at midnight, so that every part of a table is written alike."""
+    known = column.dropna()
+    if column.dt.tz is None and (known == known.dt.normalize()).all():
+        return column.dt.strftime("%Y-%m-%d")
+    return (
+        column.dt.strftime("%Y-%m-%dT%H:%M:%S.%f%z").astype("string").str.replace(".000000", "", regex=False)
+    )
 
 
 def _write_delimited(part: "pd.DataFrame", file: IO[str], delimiter: str, with_header: bool) -> None:
@@ -77,14 +86,24 @@ def _write_parquet(parts: Iterable["pd.DataFrame"], path: Path) -> None:
     import pyarrow
     from pyarrow import parquet
 
-    writer = None
+    writer, empty = None, None
     try:
         for part in parts:
             bare = part.copy(deep=False)
             bare.attrs = {}
             table = pyarrow.Table.from_pandas(bare, preserve_index=False)
-            writer = writer or parquet.ParquetWriter(path, table.schema)
+            if not len(table):  # it may not show its columns' types
+                empty = table
+                continue
+            if writer is None:
+                # A column with no value yet is taken as text, which can hold whatever comes later.
+                fields = [
+                    f.with_type(pyarrow.string()) if f.type == pyarrow.null() else f for f in table.schema
+                ]
+                writer = parquet.ParquetWriter(path, pyarrow.schema(fields, table.schema.metadata))
             writer.write_table(table.cast(writer.schema))
+        if writer is None and empty is not None:
+            parquet.write_table(empty, path)
     finally:
         if writer:
             writer.close()

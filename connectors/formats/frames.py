@@ -24,14 +24,18 @@ def parquet_batches(source: str, file: Any) -> Iterator[Batch]:
         raise InputError(f"{source} cannot be read as Parquet ({error}). Get a whole copy.") from None
 
 
-def frame_batches(source: str, frame: Any) -> Iterator[Batch]:
-    """A DataFrame or a Series. An index that is more than a count of rows becomes a column."""
+def flat_frame(frame: Any) -> tuple[Any, list[str]]:
+    """A DataFrame or a Series, and its columns' names. An index that is more than a count becomes a column."""
     frame = frame.to_frame() if frame.ndim == 1 else frame
     if any(frame.index.names) or frame.index.dtype.kind not in "iu":
         frame = frame.reset_index(allow_duplicates=True)
-    columns = [
+    return frame, [
         " ".join(map(str, name)).strip() if isinstance(name, tuple) else str(name) for name in frame.columns
     ]
+
+
+def frame_batches(source: str, frame: Any) -> Iterator[Batch]:
+    frame, columns = flat_frame(frame)
     for start in range(0, max(len(frame), 1), BATCH_ROWS):
         part = frame.iloc[start : start + BATCH_ROWS]
         rows = [[as_cell(value) for value in row] for row in part.itertuples(index=False, name=None)]

@@ -3,10 +3,14 @@
 import re
 from typing import NamedTuple
 
+import numpy as np
+
 from connectors.base.errors import InputError
+from connectors.base.formulas import unguard
 from connectors.base.options import PriceOptions
 from connectors.formats.batch import Batch, key
 from connectors.tables.columns import holds_numbers
+from connectors.tables.packed import distinct_cells
 
 # In order of preference.
 PRICE_NAMES = (
@@ -47,7 +51,7 @@ _JOINED = (
 class Located(NamedTuple):
     label: str  # what the table calls the asset, if anything
     column: int
-    rows: list[int] | None = None  # in a long table
+    rows: np.ndarray | None = None  # in a long table
 
 
 def ticker_row(table: Batch) -> list[str] | None:
@@ -86,9 +90,7 @@ def locate(
     if not usable and not numeric:
         raise table.lacks("numbers", "Check the file, or set --price-column.")
     if labels is not None and (usable or len(numeric) == 1):
-        by_asset: dict[str, list[int]] = {}
-        for row, label in enumerate(table.cells(labels)):
-            by_asset.setdefault(label.strip(), []).append(row)
+        by_asset = rows_by_label(table, labels)
         if "" in by_asset and len(by_asset) > 1:
             raise InputError(
                 f"{table.place(by_asset[''][0])} names no asset in '{table.columns[labels]}'. Fill it in."
@@ -102,6 +104,28 @@ def locate(
     return (
         [Located("", usable[0])] if usable else [Located(table.columns[column], column) for column in numeric]
     )
+
+
+def rows_by_label(table: Batch, column: int) -> dict[str, np.ndarray]:
+    cells, places = distinct_cells(table, column)
+    labels: dict[str, int] = {}
+    groups = np.array([labels.setdefault(unguard(cell.strip()), len(labels)) for cell in cells])[places]
+    ends = np.cumsum(np.bincount(groups))[:-1]
+    return dict(zip(labels, np.split(np.argsort(groups, kind="stable"), ends), strict=True))
+
+
+def fields_by_asset(table: Batch, tickers: list[str] | None) -> dict[str, dict[str, int]]:
+    """Each asset's columns by the key of their field. Those that name no asset are under ""."""
+    found: dict[str, dict[str, int]] = {"": {}}
+    for column, name in enumerate(table.columns):
+        found.setdefault(tickers[column].strip() if tickers else "", {}).setdefault(key(name), column)
+        if not tickers and (match := _joined(name)):
+            found.setdefault(match["asset"].strip(), {}).setdefault(key(match["field"]), column)
+    return found
+
+
+def _joined(name: str) -> re.Match[str] | None:
+    return next(filter(None, (pattern.fullmatch(name) for pattern in _JOINED)), None)
 
 
 def passed_over(table: Batch, skipped: list[int], located: list[Located]) -> list[str]:
@@ -122,7 +146,7 @@ def _joined_names(table: Batch, free: list[int], wanted: tuple[str, ...]) -> lis
     """Columns named as AAPL.Close or Close_AAPL."""
     ranks, found = [key(name) for name in wanted], []
     for column in free:
-        match = next(filter(None, (pattern.fullmatch(table.columns[column]) for pattern in _JOINED)), None)
+        match = _joined(table.columns[column])
         if match and key(match["field"]) in ranks:
             found.append((ranks.index(key(match["field"])), match["asset"], column))
     return _best_of_each([(asset, column) for _, asset, column in sorted(found)])

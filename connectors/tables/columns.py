@@ -1,16 +1,19 @@
 """Typed columns from a table of text. A cell that cannot be read is reported with its row."""
 
+import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import pandas as pd
+from pyarrow import compute
 
 from connectors.base.errors import InputError
 from connectors.formats.batch import Batch, Reading
 from connectors.parsing.dates import parse_dates
 from connectors.parsing.numbers import decimal_mark, is_number, parse_number
 from connectors.parsing.stamps import day_of, readings
+from connectors.tables.packed import text_array
 
 DATE_NAMES = (
     *(
@@ -26,6 +29,7 @@ DATE_NAMES = (
     ),
     *("data", "日期", "日付", "дата", "as_of", "period", "day", "time", "dt", "index", "__index_level_0__"),
 )
+_PLAIN_OR_EMPTY = r"^(-?\d{1,30}(\.\d{1,30})?(e[+-]?\d\d?)?)?$"
 
 
 def find_dates(table: Batch, given: str | None = None) -> tuple[list[str], list[int]]:
@@ -60,18 +64,20 @@ def _whole(cell: str) -> str:
 
 def dated_rows(table: Batch, cells: list[str], reading: Reading) -> tuple[Batch, pd.DatetimeIndex]:
     """The rows that have a date, and those dates. A row of units or a footer is no fault."""
-    moments = parse_dates(cells, table.source, reading.options.date_order)
-    dated = [row for row, moment in enumerate(moments) if moment]
-    if not dated:
+    places, distinct = pd.factorize(np.array(cells, dtype=object))
+    moments = parse_dates(list(distinct), table.source, reading.options.date_order)
+    days = np.array([moment and day_of(moment) for moment in moments], dtype="datetime64[D]")[places]
+    dated = np.flatnonzero(~np.isnat(days))
+    if not len(dated):
         raise InputError(
             f"{table.place(0)}: no date can be read, such as {cells[0][:50]!r}. Give whole dates, with the "
             "day, or set --date-column."
         )
-    for row, moment in enumerate(moments):
-        if moment is None and (dated[0] < row < dated[-1] or _is_broken_data(cells[row], table.rows[row])):
+    for row in np.flatnonzero(np.isnat(days)).tolist():
+        if dated[0] < row < dated[-1] or _is_broken_data(cells[row], table.rows[row]):
             reading.report.drop(table.place(row), "no date that can be read", cells[row])
-    days = np.array([day_of(moment) for moment in moments if moment], dtype="datetime64[D]")
-    return table.only(dated), pd.DatetimeIndex(days.astype("datetime64[ns]"), name="date")
+    index = pd.DatetimeIndex(days[dated].astype("datetime64[ns]"), name="date")
+    return table if len(dated) == len(days) else table.only(dated.tolist()), index
 
 
 def _is_broken_data(date: str, cells: Sequence[str]) -> bool:
@@ -80,7 +86,9 @@ def _is_broken_data(date: str, cells: Sequence[str]) -> bool:
 
 
 def holds_numbers(table: Batch, column: int) -> bool:
-    filled = [cell for cell in table.cells(column) if not _is_missing(cell)][:200]
+    array = text_array(table, column)
+    cells = (cell for start in range(0, len(array), 200) for cell in array[start : start + 200].to_pylist())
+    filled = list(itertools.islice((cell for cell in cells if cell and not _is_missing(cell)), 200))
     return bool(filled) and 2 * sum(map(is_number, filled)) >= len(filled)
 
 
@@ -90,31 +98,44 @@ def _is_missing(cell: str) -> bool:
 
 def number_column(table: Batch, column: int, reading: Reading) -> np.ndarray:
     """NaN where the cell is missing or is not a number."""
-    cells, name = table.cells(column), table.columns[column]
-    neighbours = (cell for row in table.rows[:500] for cell in row)
-    mark = decimal_mark(
-        cells, neighbours, f"{table.source}, column '{name}'", reading.options.decimal or table.decimal
-    )
-    values = [parse_number(cell, mark) for cell in cells]
-    for row, value in enumerate(values):
-        if value is None:
-            reading.report.drop(table.place(row), f"'{name}' is not a number", cells[row])
-    return np.array(values, dtype=float)
+    array, name = text_array(table, column), table.columns[column]
+    preferred = reading.options.decimal or table.decimal
+    values, rest = np.full(len(array), np.nan), np.arange(len(array))
+    if preferred == "point":  # nearly always, so plain numbers are read together
+        is_plain = compute.match_substring_regex(array, _PLAIN_OR_EMPTY).to_numpy(zero_copy_only=False)
+        if is_plain.all() or not compute.any(compute.match_substring(array, ",")).as_py():
+            filled = is_plain & compute.not_equal(array, "").to_numpy(zero_copy_only=False)
+            values[filled] = array.filter(filled).cast("float64").to_numpy()
+            rest = np.flatnonzero(~is_plain)
+    cells = array.take(rest).to_pylist()
+    neighbours = (cell for row in itertools.islice(table.rows, 500) for cell in row)
+    mark = decimal_mark(cells, neighbours, f"{table.source}, column '{name}'", preferred)
+    for row, cell in zip(rest.tolist(), cells, strict=True):
+        if (value := parse_number(cell, mark)) is None:
+            reading.report.drop(table.place(row), f"'{name}' is not a number", cell)
+        else:
+            values[row] = value
+    return values
 
 
 def one_value_a_day(
-    values: np.ndarray, days: pd.DatetimeIndex, places: Sequence[str], name: str
+    values: np.ndarray, days: pd.DatetimeIndex, place: Callable[[int], str], name: str
 ) -> pd.Series:
-    """The known values, oldest first. A day given twice must agree with itself."""
-    known = np.flatnonzero(~np.isnan(values))
-    order = known[np.argsort(days[known], kind="stable")]
-    repeated = np.flatnonzero(days[order][1:] == days[order][:-1])
+    rows = one_row_a_day(values, days, place, name)
+    return pd.Series(values[rows], days[rows], name=name)
+
+
+def one_row_a_day(
+    values: np.ndarray, days: pd.DatetimeIndex, place: Callable[[int], str], name: str
+) -> np.ndarray:
+    """The rows of the known values, oldest first. A day given twice must agree with itself."""
+    known, stamps = np.flatnonzero(~np.isnan(values)), days.to_numpy()
+    order = known[np.argsort(stamps[known], kind="stable")]
+    repeated = np.flatnonzero(stamps[order][1:] == stamps[order][:-1])
     for first, second in zip(order[repeated], order[repeated + 1], strict=True):
         if not math.isclose(values[first], values[second], rel_tol=1e-9):
             raise InputError(
-                f"{places[first]} and {places[second]} give '{name}' conflicting duplicates for "
-                f"{days[first]:%Y-%m-%d}: "
-                f"{values[first]:g} and {values[second]:g}. Keep one row a day."
+                f"{place(first)} and {place(second)} give '{name}' conflicting duplicates for "
+                f"{days[first]:%Y-%m-%d}: {values[first]:g} and {values[second]:g}. Keep one row a day."
             )
-    order = np.delete(order, repeated + 1)
-    return pd.Series(values[order], days[order], name=name)
+    return np.delete(order, repeated + 1)

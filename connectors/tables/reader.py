@@ -77,12 +77,16 @@ def _text_batches(source: Source, head: str, chunks: Iterator[str], reading: Rea
     return delimited.delimited_batches(name, head, chunks, reading)
 
 
+def no_rows(source: Any, reading: Reading) -> InputError:
+    name = "The DataFrame" if is_frame(source) else source.name
+    return InputError(f"{name} has no rows of data.{reading.report.first_fault()} Check the file.")
+
+
 def read_table(source: Any, reading: Reading, may_be_empty: bool = False) -> Batch:
     """A whole table as one batch."""
     batches = list(read_batches(source, reading))
     if not batches or not (may_be_empty or any(batch.rows for batch in batches)):
-        name = "The DataFrame" if is_frame(source) else source.name
-        raise InputError(f"{name} has no rows of data.{reading.report.first_fault()} Check the file.")
+        raise no_rows(source, reading)
     whole = batches[0]
     if any(batch.columns != whole.columns for batch in batches):
         columns = list({name: None for batch in batches for name in batch.columns})
