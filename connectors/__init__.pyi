@@ -7,5 +7,8 @@ from .fetch.nyt import fetch_nyt as fetch_nyt
 from .fetch.yahoo import fetch_prices as fetch_prices
 from .files.writing import write_table as write_table
 from .news.reader import read_news as read_news
+from .portfolio.event_dates import read_event_dates as read_event_dates
+from .portfolio.holdings import read_holdings as read_holdings
+from .prices.reader import read_bars as read_bars
 from .prices.reader import read_prices as read_prices
 from .prices.reader import read_returns as read_returns

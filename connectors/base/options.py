@@ -41,6 +41,12 @@ class NewsOptions(ReadOptions):
     headline_column: str | None = option(None, "The column of headlines, or 'none'.", metavar="NAME")
     text_column: tuple[str, ...] = option((), "The columns of text, or 'none'.", metavar="NAMES")
     id_column: str | None = option(None, "The column of article ids, or 'none'.", metavar="NAME")
+    asset_column: str | None = option(
+        None, "The column of each article's tickers, or 'none'.", metavar="NAME"
+    )
+    score_column: str | None = option(
+        None, "Take each article's score from this column, such as a vendor's.", metavar="NAME"
+    )
     where: tuple[str, ...] = option(
         (),
         "Keep articles whose column has a value, as section=Business|Technology; != leaves them out.",

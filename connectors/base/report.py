@@ -24,6 +24,10 @@ class ReadReport:
     examples: dict[str, list[str]] = field(default_factory=dict)
     columns: Counter[str] = field(default_factory=Counter)  # each choice of columns, and its number of files
     notes: list[str] = field(default_factory=list)
+    asset_column: str | None = None  # the first column of tickers that was found
+    passing_mentions: int = 0  # tickers that their vendor gave little relevance
+    zoneless: int = 0  # articles whose time has no zone
+    stated_zones: dict[str, str] = field(default_factory=dict)  # a zone, by the column or vendor that gave it
 
     def drop(self, place: str, cause: str, value: str = "") -> None:
         """Record a row that cannot be used, or refuse it under `strict`."""
@@ -44,6 +48,20 @@ class ReadReport:
             warn(message)
         for cause, count in self.dropped.items():
             warn(f"Left out {count:,} row(s): {cause}. See {'; '.join(self.examples[cause])}.")
+
+    def summary_lines(self, zone: str) -> list[str]:
+        """What was assumed about the news. `zone` is the one in which times without a zone were taken."""
+        lines = [
+            f"Times in {where} are in {stated}." for where, stated in list(self.stated_zones.items())[:3]
+        ]
+        if self.zoneless:
+            lines.append(
+                f"{self.zoneless:,} time(s) have no zone, and were taken as {zone}. If that is wrong, set "
+                "--timezone."
+            )
+        if self.passing_mentions:
+            lines.append(f"Passed over {self.passing_mentions:,} ticker tag(s) of low relevance.")
+        return lines
 
     def first_fault(self) -> str:
         """A sentence on why rows were left out, for an error about there being none."""

@@ -3,6 +3,7 @@
 import datetime
 import functools
 import itertools
+import json
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -12,6 +13,7 @@ from typing import Any, NamedTuple
 from connectors.base.errors import InputError, suggest
 from connectors.base.options import ReadOptions
 from connectors.base.report import ReadReport
+from connectors.parsing.tickers import is_vendor_list
 
 BATCH_ROWS = 2000
 BATCH_CHARACTERS = 2**22
@@ -78,7 +80,9 @@ def as_cell(value: Any) -> str:
     if isinstance(value, str):
         # JSON can hold half an emoji, which no output could encode.
         return value if value.isascii() else value.encode(errors="ignore").decode()
-    if isinstance(value, list | tuple):
+    if isinstance(value, list | tuple) or getattr(value, "ndim", 0) == 1:
+        if is_vendor_list(value):
+            return json.dumps(list(value), default=str)
         return "\n\n".join(item for item in value if isinstance(item, str))
     if isinstance(value, bytes):
         return value.decode(errors="replace")

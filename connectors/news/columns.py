@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from connectors.base.options import NewsOptions
 from connectors.formats.batch import Batch, key
+from connectors.news.tags import TagColumns, tag_columns
 from connectors.parsing.stamps import readings
 
 # Each in order of preference.
@@ -64,13 +65,16 @@ class NewsColumns(NamedTuple):
     headlines: tuple[int, ...]  # the first that is filled is used
     texts: tuple[int, ...]
     id: int | None
+    tags: TagColumns
 
     def describe(self, table: Batch) -> str:
         roles = {"date": self.dates, "headline": self.headlines, "text": self.texts}
         roles["id"] = () if self.id is None else (self.id,)
+        roles["score"] = () if self.tags.score is None else (self.tags.score,)
         named = {
             role: " + ".join(table.columns[column] for column in columns) for role, columns in roles.items()
         }
+        named["score"] = self.tags.listed_score or named["score"]
         return ", ".join(f"{role}: {names}" for role, names in named.items() if names)
 
 
@@ -84,6 +88,8 @@ def choose_columns(table: Batch, options: NewsOptions) -> NewsColumns:
     texts = chosen(options.text_column, (*_SUMMARY_NAMES, *_BODY_NAMES), "--text-column")
     if not options.text_column and table.find(_BODY_NAMES) is None:
         texts += tuple(column for column in table.find_all(_LAST_RESORTS) if _is_prose(table, column))[:1]
+    tags = tag_columns(table, options)
+    headlines, texts = (tuple(c for c in found if c != tags.score) for found in (headlines, texts))
     dates = _date_columns(table, options)
     if not headlines and not texts:
         if table.columns != ["column 1", "column 2"] or not dates:
@@ -94,7 +100,9 @@ def choose_columns(table: Batch, options: NewsOptions) -> NewsColumns:
             "dates", "Name it 'date', or set --date-column; --undated gives all articles one date."
         )
     ids = chosen((options.id_column,), ID_NAMES, "--id-column")
-    return NewsColumns(dates, tuple(c for c in headlines if c not in texts), texts, ids[0] if ids else None)
+    return NewsColumns(
+        dates, tuple(c for c in headlines if c not in texts), texts, ids[0] if ids else None, tags
+    )
 
 
 def _is_prose(table: Batch, column: int) -> bool:

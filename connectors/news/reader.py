@@ -16,6 +16,7 @@ from connectors.files.sources import find_sources
 from connectors.formats.batch import Batch, Reading
 from connectors.news import columns as news_columns
 from connectors.news.columns import NewsColumns
+from connectors.news.tags import row_tags
 from connectors.parsing.cleaning import clean_text
 from connectors.parsing.dates import DateColumn
 from connectors.parsing.stamps import Moment, day_of
@@ -34,6 +35,8 @@ class Article(NamedTuple):
     published: Moment
     headline: str
     texts: tuple[str, ...]  # such as the abstract and the body; none is contained in another
+    tickers: tuple[str, ...] = ()  # those that the file tags it with
+    score: float | None = None  # from the column that the user named
 
     @property
     def id(self) -> str:
@@ -74,9 +77,10 @@ def iter_news(sources: Any, options: NewsOptions, report: ReadReport) -> Iterato
         name = "the DataFrame" if is_frame(found[0]) else found[0].name
         cause = f" --where left out all {report.filtered:,}." if report.filtered else report.first_fault()
         others = f" and {len(found) - 1} more file(s)" if len(found) > 1 else ""
-        raise InputError(
-            f"No usable article in {name}{others}.{cause} Each needs a whole date and some text."
+        needs = (
+            "a whole date, some text and a score" if options.score_column else "a whole date and some text"
         )
+        raise InputError(f"No usable article in {name}{others}.{cause} Each needs {needs}.")
 
 
 def source_articles(source: Any, options: NewsOptions, report: ReadReport) -> Iterator[list[Article]]:
@@ -95,6 +99,8 @@ def source_articles(source: Any, options: NewsOptions, report: ReadReport) -> It
                 news_columns.choose_columns(batch, options),
             )
             report.columns[columns.describe(batch)] += is_first
+            if columns.tags.tickers is not None:
+                report.asset_column = report.asset_column or batch.columns[columns.tags.tickers]
         cells = _date_cells(batch, columns)
         dates.see(cells)
         waiting.append((batch, columns, cells))
@@ -140,11 +146,16 @@ def _articles(
         if columns.id is None
         else [unguard(cell.strip()) for cell in batch.cells(columns.id)]
     )
+    tags = row_tags(batch, columns.tags, options, report)
     articles = []
     for row, (given, cell, headline, texts) in enumerate(zip(ids, cells, headlines, all_texts, strict=True)):
         published = moments[cell]
         if published and (headline or texts):
-            articles.append(Article(given, published, headline, texts))
+            for tickers, score in tags[row]:
+                if score is None and options.score_column:
+                    report.drop(batch.place(row), f"no score in '{options.score_column}'")
+                else:
+                    articles.append(Article(given, published, headline, texts, tickers, score))
         elif published:
             report.drop(batch.place(row), "no headline or text")
         elif headline or texts:
@@ -152,6 +163,7 @@ def _articles(
         else:
             report.blank += 1  # or a footer
     report.kept += len(articles)
+    report.zoneless += sum(isinstance(a.published, datetime) and not a.published.tzinfo for a in articles)
     return articles
 
 

@@ -18,7 +18,7 @@ SECTIONS = "date,section_name,text\n2020-03-02,Business,A\n2020-03-02,Sports,B\n
 def test_articles_keep_the_precision_of_their_dates(write):
     path = write("n.csv", "id,date,headline,text\nx,2024-03-08,Up,Far up.\ny,2024-03-08T20:30Z,Down,\n")
     (batch,) = iter_news(path, NewsOptions(), ReadReport())
-    assert batch == [
+    assert [article[:4] for article in batch] == [
         ("x", date(2024, 3, 8), "Up", ("Far up.",)),
         ("y", datetime(2024, 3, 8, 20, 30, tzinfo=UTC), "Down", ()),
     ]
