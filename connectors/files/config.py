@@ -14,11 +14,11 @@ _FENCE = re.compile(r"^```\w*[ \t]*$", re.MULTILINE)
 _PASTED_SPACE = re.compile("[\xa0\u2009\u202f]")
 
 
-def read_toml(path: Location) -> dict[str, Any]:
+def read_toml(path: Location, encoding: str | None = None) -> dict[str, Any]:
     report = ReadReport()
     source = one_source(path, report)
     with source.open() as stream:
-        text = whole_text(text_chunks(stream, source.name, None, report), source.name)
+        text = whole_text(text_chunks(stream, source.name, encoding, report), source.name)
     report.warn()
     text = _FENCE.sub("", text.replace("\r\n", "\n").replace("\r", "\n"))
     text = _PASTED_SPACE.sub(" ", text)

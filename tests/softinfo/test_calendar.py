@@ -5,7 +5,7 @@ import pytest
 
 import softinfo
 from softinfo import DataWarning, InputError
-from softinfo.calendar import next_sessions, previous_sessions
+from softinfo.calendar import exchange_zone, next_sessions, previous_sessions, session_times
 
 
 def day_of(published, **options):
@@ -60,3 +60,25 @@ def test_a_date_before_the_calendar_is_reported():
 def test_days_before_and_after():
     assert list(next_sessions("XNYS", "2024-07-03", 2).day) == [5, 8]
     assert list(previous_sessions("XNYS", "2024-07-05", 2).day) == [2, 3]
+
+
+def test_opens_and_closes():
+    days = pd.to_datetime(["2024-03-08", "2024-03-11", "2024-07-03", "2024-07-04"])  # the last is a holiday
+    opens, closes = (
+        pd.to_datetime(times, unit="s").strftime("%d %H:%M") for times in session_times("XNYS", days)
+    )
+    assert list(opens) == ["08 14:30", "11 13:30", "03 13:30", "04 13:30"]
+    assert list(closes) == ["08 21:00", "11 20:00", "03 17:00", "04 20:00"]
+    assert [times[0] for times in session_times("none", pd.to_datetime(["1970-01-02"]))] == [86_400, 172_800]
+    assert (exchange_zone("XNYS").key, exchange_zone("none").key) == ("America/New_York", "UTC")
+
+
+def test_past_a_calendars_end_weekdays_count_with_a_warning():
+    # Shanghai's holidays are announced a year at a time. Five years on, take a Friday after its close.
+    friday = pd.Timestamp.now().normalize() + pd.DateOffset(years=5) + pd.offsets.Week(weekday=4)
+    monday = friday + pd.Timedelta(days=3)
+    with pytest.warns(DataWarning, match="XSHG are known only up to.*Upgrade"):
+        assert list(next_sessions("XSHG", friday, 1)) == [monday]
+    with pytest.warns(DataWarning, match="Upgrade"):
+        found = [day_of(f"{friday:%Y-%m-%d}T{clock}Z", calendar="XSHG") for clock in ("06:59", "07:00")]
+    assert found == [f"{friday:%Y-%m-%d}", f"{monday:%Y-%m-%d}"]
