@@ -1,5 +1,6 @@
 """The labelled sets, each cut into a half for tuning and a half that is only measured."""
 
+import collections
 import csv
 import re
 import zlib
@@ -44,3 +45,18 @@ def twitter(data, held_out):
     with (Path(data) / "labelled" / "twitter_financial_train.csv").open(encoding="utf-8") as file:
         items = [Item(row["text"], {"": (-1, 1, 0)[int(row["label"])]}) for row in csv.DictReader(file)]
     return [item for item in items if is_held_out(item.text) == held_out]
+
+
+def sentivent(data, held_out):
+    """Distinct sentences whose labels agree. The set's own train split is for tuning, and the rest is held out."""
+    labels, is_trained = collections.defaultdict(set), collections.defaultdict(bool)
+    with (Path(data) / "labelled" / "sentivent_implicit.tsv").open(encoding="utf-8") as file:
+        for row in csv.DictReader(file, delimiter="\t"):
+            if (row["split"] != "train") == held_out:
+                labels[row["sentence"]].add(SIGNS[row["polarity"]])
+            is_trained[row["sentence"]] |= row["split"] == "train"
+    return [
+        Item(text, {"": found.pop()})
+        for text, found in labels.items()
+        if len(found) == 1 and is_trained[text] != held_out
+    ]

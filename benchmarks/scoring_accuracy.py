@@ -10,11 +10,11 @@ from vaderSentiment.vaderSentiment import SentimentIntensityAnalyzer
 
 from connectors.parsing.cleaning import clean_text
 from softinfo.settings import ScoreSettings
-from softinfo.text.scorer import Plan, Scorer
+from softinfo.text.scorer import Plan, Story, StoryScorer
 from softinfo.text.taggers import HEAVY, find_tagger
 from softinfo.text.types import Mention
 
-SCORERS = {method: Scorer(Plan.of(None, ScoreSettings(method))) for method in ("paper", "finance")}
+SCORERS = {method: StoryScorer(Plan.of(None, ScoreSettings(method))) for method in ("paper", "finance")}
 VADER = SentimentIntensityAnalyzer()
 
 
@@ -24,7 +24,7 @@ def score(method, text):
         return VADER.polarity_scores(text)["compound"]
     if method == "finance + 0.05 x SenticNet":
         return score("finance", text) + 0.05 * score("paper", text)
-    return sum(row[3] for row in SCORERS[method].score([(None, "", (clean_text(text),))], False))
+    return sum(row[3] for row in SCORERS[method].score([Story(None, "", (clean_text(text),))], False))
 
 
 def scored(method, items):

@@ -7,4 +7,5 @@ from .index.soft_index import SoftIndex as SoftIndex
 from .index.soft_index import load_index as load_index
 from .index.trace import moving_words as moving_words
 from .index.trace import trace_day as trace_day
+from .text.outside.scorers import Scorer as Scorer
 from .text.taggers import Tagger as Tagger

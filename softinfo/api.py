@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from connectors.base import limits
-from connectors.base.errors import InputError
+from connectors.base.errors import InputError, warn
 from connectors.base.options import NewsOptions
 from connectors.base.settings import split_options
 from connectors.parsing.cleaning import clean_text
@@ -13,7 +13,7 @@ from softinfo.parallel import Workers
 from softinfo.settings import DaySettings, ExplainSettings, LevelSettings, ScoreSettings
 from softinfo.text.corpus import Scoring
 from softinfo.text.explanation import SentenceExplanation, TextExplanation
-from softinfo.text.scorer import Plan, scorer_for
+from softinfo.text.scorer import Plan, Story, scorer_for
 
 
 def start_scoring(news: Any, assets: Any, options: dict[str, Any]) -> Scoring:
@@ -27,6 +27,7 @@ def score_news(news: Any, assets: Any = None, *, level: str = "day", **options: 
     `news` is a DataFrame, a file, a folder, a pattern, or a list of them. `assets` names built-in lists or a
     TOML file, or is a mapping of the same form; without it every sentence is kept, under the asset "all".
     The keywords are the flags of `softinfo score`, such as `method`, `lexicon`, `calendar` and `jobs`.
+    `method` may also be a `Scorer`, or its class.
     """
     return start_scoring(news, assets, options).table(LevelSettings(level).level)  # type: ignore[arg-type]
 
@@ -36,8 +37,9 @@ def explain(text: str, assets: Any = None, **options: Any) -> TextExplanation:
     scoring, settings = split_options(options, ScoreSettings, ExplainSettings)
     if not isinstance(text, str) or not text.strip() or len(text) > limits.ARTICLE_CHARACTERS:
         raise InputError(f"Give a text to explain, of at most {limits.ARTICLE_CHARACTERS:,} characters.")
-    scorer, text = scorer_for(Plan.of(assets, scoring).packed()), clean_text(text)
-    kept = scorer.kept((settings.date, "", (text,)))
+    plan, text = Plan.of(assets, scoring), clean_text(text)
+    scorer = scorer_for(plan.packed())
+    kept = scorer.kept(Story(settings.date, "", (text,)))
     found = [
         SentenceExplanation(
             sentence,
@@ -49,5 +51,14 @@ def explain(text: str, assets: Any = None, **options: Any) -> TextExplanation:
         for asset, sums in scorer.method.explain(sentence, mentions).items()
         if sums.words
     ]
+    if plan.outside and found:
+        scores, notes = plan.outside.scores([each.sentence for each in found], lambda steps: None)
+        found = [
+            each._replace(arithmetic=each.arithmetic._replace(score=score))
+            for each, score in zip(found, scores, strict=True)
+        ]
+        for note in notes:
+            warn(note)
     used = {sentence for sentence, _ in kept}
-    return TextExplanation(tuple(found), tuple(s for s in scorer.sentences("", [text]) if s not in used))
+    skipped = tuple(sentence for sentence in scorer.sentences("", [text]) if sentence not in used)
+    return TextExplanation(tuple(found), skipped, plan.outside.name if plan.outside else "")

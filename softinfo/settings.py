@@ -9,20 +9,29 @@ from typing import Any, Literal
 from connectors.base.settings import Settings, option
 
 Level = Literal["day", "article", "sentence"]
+METHODS = ("paper", "finance")
 
 
 @dataclass(frozen=True)
 class ScoreSettings(Settings):
     """Scoring"""
 
-    method: Literal["paper", "finance"] = option(
-        "paper", "The paper's SenticNet sum, or the finance rules that we recommend."
+    method: Any = option(
+        "paper",
+        "paper (its SenticNet sum), finance (our rules, recommended), hf:OWNER/MODEL, or your own module:Name.",
+        metavar="NAME",
     )
     lexicon: Any = option(None, "A lexicon that replaces the method's own.", metavar="FILE")
     overlay: tuple[Path, ...] = option((), "A lexicon to lay over the rest.", metavar="FILE", repeat=True)
     tagger: Any = option(
         "default", "default, nltk, a spaCy pipeline's name or folder, or module:Name.", metavar="NAME"
     )
+
+    def check(self) -> None:
+        if isinstance(self.method, str) and self.method.strip().lower() in METHODS:
+            object.__setattr__(self, "method", self.method.strip().lower())
+        elif self.lexicon is not None or self.overlay:
+            self.require("method", False, "paper or finance when --lexicon or --overlay is given")
 
 
 @dataclass(frozen=True)

@@ -55,7 +55,7 @@ def _joined(
         epu_weight=recipe.weights[0],
         news_weight=recipe.weights[1],
         d=np.nan,
-        **recipe_columns(recipe, calendar, known.get("method", "")),
+        **recipe_columns(recipe, calendar, known.get("method", ""), known.get("asset_column", "")),
     )
     index = SoftIndex(table, recipe).rebuild(period.train_start, period.train_end)
     for asset, share in index.coverage()["days_with_news"].items():
@@ -95,7 +95,7 @@ def _what_scoring_knew(scores: Any) -> dict[str, Any]:
         and set(scores["asset"]) <= set(known["assets"])
     ):
         return known
-    return {name: known[name] for name in ("calendar", "method") if name in known}
+    return {name: known[name] for name in ("calendar", "method", "asset_column") if name in known}
 
 
 def _daily_scores(scores: Any, calendar: str) -> pd.DataFrame:

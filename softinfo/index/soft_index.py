@@ -30,7 +30,7 @@ _NUMBERS = (
     "smoothing",
     "format_version",
 )
-_TEXTS = ("asset", "empty_days", "by_count", "calendar", "method", "train_start", "train_end")
+_TEXTS = ("asset", "empty_days", "by_count", "calendar", "method", "asset_column", "train_start", "train_end")
 _OPTIONS = ("news_lag", "epu_lag", "empty_days", "smoothing", "by_count")
 
 
@@ -112,12 +112,13 @@ class SoftIndex:
         return self.summary()
 
 
-def recipe_columns(recipe: Recipe, calendar: str, method: str) -> dict[str, Any]:
+def recipe_columns(recipe: Recipe, calendar: str, method: str, asset_column: str) -> dict[str, Any]:
     """The columns after `d`."""
     options = {name: getattr(recipe, name) for name in _OPTIONS}
     return options | {
         "calendar": calendar,
         "method": method,
+        **({"asset_column": asset_column} if asset_column else {}),
         "train_start": "",
         "train_end": "",
         "format_version": FORMAT_VERSION,
@@ -151,7 +152,9 @@ def load_index(source: Any, **options: Any) -> SoftIndex:
         )
     except InputError as error:
         raise InputError(str(error) if name in str(error) else f"{name}: {error}") from None
-    described = recipe_columns(recipe, only("calendar", DaySettings.calendar), only("method", ""))
+    described = recipe_columns(
+        recipe, only("calendar", DaySettings.calendar), only("method", ""), only("asset_column", "")
+    )
     trained = {column: table[column].str[:10] for column in ("train_start", "train_end") if column in table}
     table = table.reindex(columns=["date", "asset", *_NUMBERS[:8]]).assign(**described | trained)
     table["articles"] = table["articles"].fillna(0).astype(int)

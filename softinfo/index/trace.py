@@ -13,9 +13,11 @@ from connectors.base.errors import InputError, suggest, warn
 from softinfo.api import start_scoring
 from softinfo.calendar import lagged_sessions
 from softinfo.index.soft_index import SoftIndex, load_index
+from softinfo.settings import METHODS
 from softinfo.text.assets import data_table
 from softinfo.text.corpus import Scoring
-from softinfo.text.scorer import scorer_for
+from softinfo.text.outside.classifier import PREFIX
+from softinfo.text.scorer import COLUMN, Story, scorer_for
 from softinfo.text.types import ALL
 
 _SHOWN = 15
@@ -82,15 +84,30 @@ def scoring_like(index: SoftIndex, news: Any, assets: Any, options: dict[str, An
     """A pass over the news with what the index knows of how it was scored."""
     if index.given:
         raise InputError("This is your own signal, with only date, asset and d, so no news stands behind it.")
-    names = list(index.d.columns)
+    names, first = list(index.d.columns), index.table.iloc[0]
+    recorded = {"calendar": index.calendar, "asset_column": first.get("asset_column")}
+    recorded |= _recorded_scorer(first["method"], options.get("method"))
     if assets is None and names != [ALL]:
-        if unknown := [name for name in names if name.lower() not in data_table("assets.toml")]:
+        unknown = [name for name in names if name.lower() not in data_table("assets.toml")]
+        if unknown and not recorded["asset_column"]:
             raise InputError(
                 f"'{unknown[0]}' is not a built-in list. Give the file that defines it with --assets."
             )
-        assets = names
-    recorded = {"calendar": index.calendar, "method": index.table["method"].iloc[0]}
+        assets = None if unknown else names
     return start_scoring(news, assets, options | {name: value for name, value in recorded.items() if value})
+
+
+def _recorded_scorer(recorded: str, given: Any) -> dict[str, Any]:
+    if recorded.startswith(COLUMN):
+        return {"score_column": recorded.removeprefix(COLUMN)}
+    if given is not None and not (isinstance(given, str) and given.lower() in METHODS):
+        return {}
+    if ":" in recorded and not recorded.startswith(PREFIX):
+        raise InputError(
+            f"The index was scored by {recorded}, and code is not run because a table names it. To run it, "
+            f"give --method {recorded}."
+        )
+    return {"method": recorded}
 
 
 def moving_words(index: Any, news: Any, assets: Any = None, **options: Any) -> pd.Series:
@@ -101,11 +118,19 @@ def moving_words(index: Any, news: Any, assets: Any = None, **options: Any) -> p
 
 
 def word_totals(sentences: pd.DataFrame, scoring: Scoring) -> pd.Series:
-    """What each concept added to the daily scores, summed over the rows of `sentences_behind`."""
+    """What each concept added to the daily scores, summed over the rows of `sentences_behind`.
+
+    It is empty for an outside scorer or a column of scores, which have no concepts.
+    """
+    if scoring.plan.method not in METHODS:
+        return pd.Series(dtype=float)
     scorer = scorer_for(scoring.plan.packed())
     totals: dict[str, float] = collections.defaultdict(float)
     for row in sentences[sentences["score"] != 0].itertuples():
-        mentions = next((found for _, found in scorer.kept((None, row.sentence, ()))), ())
+        story = Story(
+            None, row.sentence, (), () if scoring.plan.entities or row.asset == ALL else (row.asset,)
+        )
+        mentions = next((found for _, found in scorer.kept(story)), ())
         # Out of its article, an ambiguous name may have lost its evidence.
         found = (
             scorer.method.explain(row.sentence, mentions).get(row.asset)

@@ -21,6 +21,7 @@ class SentenceExplanation(NamedTuple):
 class TextExplanation:
     sentences: tuple[SentenceExplanation, ...]
     skipped: tuple[str, ...]  # sentences that are about no asset
+    scorer: str = ""  # the name of an outside scorer, which shows no arithmetic
 
     @property
     def scores(self) -> dict[str, float]:
@@ -35,10 +36,15 @@ class TextExplanation:
             for sentence, asset, _, found in self.sentences
             for term in found.terms
         ]
+        if self.scorer:
+            rows = [
+                (sentence, asset, *Term(sentence, self.scorer, found.score, "", 1.0), found.score)
+                for sentence, asset, _, found in self.sentences
+            ]
         return pd.DataFrame(rows, columns=["sentence", "asset", *Term._fields, "part"])
 
     def __repr__(self) -> str:
-        blocks = [_block(found) for found in self.sentences]
+        blocks = [_block(found, self.scorer) for found in self.sentences]
         blocks += [f"{sentence}\n  Not kept: it is about none of the assets." for sentence in self.skipped]
         if len(self.sentences) > 1:
             blocks.append("\n".join(f"Score of the text for {a}: {s:+.4f}" for a, s in self.scores.items()))
@@ -48,9 +54,11 @@ class TextExplanation:
         return f"<pre>{html.escape(repr(self))}</pre>"
 
 
-def _block(found: SentenceExplanation) -> str:
+def _block(found: SentenceExplanation, scorer: str) -> str:
     terms, negations, sign, words, score = found.arithmetic
     lines = [f"asset: {found.asset}" + (f" ({', '.join(found.matched)})" if found.matched else "")]
+    if scorer:
+        return "\n  ".join([found.sentence, *lines, f"score = {score:+.4f}, from {scorer}"])
     if terms:
         rows = [("text", "concept", "polarity", "tag", "weight", "")]
         rows += [(t.text, t.concept, f"{t.polarity:+.3f}", t.tag, f"{t.weight:g}", t.note) for t in terms]

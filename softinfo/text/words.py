@@ -22,6 +22,10 @@ def chunks_of(sentence: str) -> list[str]:
     return sentence.split()
 
 
+def count_words(sentence: str) -> int:
+    return sum(any(map(str.isalnum, chunk)) for chunk in chunks_of(sentence))
+
+
 def chunk_starts(sentence: str) -> list[int]:
     """Where each of `chunks_of` starts in the sentence."""
     return [found.start() for found in _CHUNK.finditer(sentence)]
