@@ -26,6 +26,15 @@ class Period(Settings):
 
 
 @dataclass(frozen=True)
+class Exchange(Settings):
+    """Trading days"""
+
+    calendar: str | None = option(
+        None, "The prices' exchange, as XTKS, or several, as XNYS,XTKS. Default: the index's, or XNYS."
+    )
+
+
+@dataclass(frozen=True)
 class ModelSettings(Settings):
     """Model"""
 

@@ -1,7 +1,9 @@
 """A model's inputs on one run of days: the training days, then any that were taken in later."""
 
 import dataclasses
+import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,11 +11,13 @@ import pandas as pd
 
 from connectors.base.errors import InputError, warn
 from shmbs_model.inputs.checks import as_frame, columns_for, day_label
-from softinfo.calendar import next_sessions, sessions
+from shmbs_model.inputs.revisions import check_nothing_lost, check_units, revised
+from shmbs_model.inputs.trading_days import DEFAULT_CALENDAR, TradingDays
+from shmbs_model.inputs.units import whole_of
+from softinfo.calendar import is_none
 from softinfo.index.soft_index import SoftIndex, load_index
 
 INPUTS = ("soft", "hard", "exog")
-DEFAULT_CALENDAR = "XNYS"
 
 
 @dataclass(frozen=True)
@@ -24,9 +28,12 @@ class History:
     inputs: dict[str, pd.DataFrame]  # those of INPUTS that were given
     training_days: int
     index: SoftIndex | None = None  # where `soft` came from, so that later days follow the same recipe
+    calendar: str | None = None  # as the user named it, or several with commas
 
     @classmethod
-    def of(cls, returns: Any, soft: Any = None, hard: Any = None, exog: Any = None) -> "History":
+    def of(
+        cls, returns: Any, soft: Any = None, hard: Any = None, exog: Any = None, calendar: str | None = None
+    ) -> "History":
         frame = as_frame(returns, "returns")
         # Empty rows at the start, such as the one that .diff() leaves, are not days of the sample.
         frame = frame.loc[frame.first_valid_index() :]
@@ -39,7 +46,10 @@ class History:
             for role, data in given.items()
             if data is not None
         }
-        return cls(frame, inputs, len(frame), index)
+        history = cls(frame, inputs, len(frame), index, calendar)
+        if calendar:
+            history._trading_days.check()
+        return history
 
     @property
     def assets(self) -> pd.Index:
@@ -54,18 +64,22 @@ class History:
         return frame.to_numpy()[: self.training_days]
 
     def extended(self, returns: Any, soft: Any = None, hard: Any = None, exog: Any = None) -> "History":
-        """With the days of `returns` that come after the last one held. Days already held stay as they are."""
+        """With the days of `returns` that come after the last one held, and its changes to the last few."""
         frame = columns_for(as_frame(returns, "returns"), self.assets, "The new returns")
         _require_same_kind(frame.index, self.days, "the new returns")
-        self._check_overlap(frame)
         new = frame[frame.index > self.days[-1]]
+        if math.isfinite(self.whole):
+            check_units(self.returns, new if len(new) else frame)
+        held = revised(self.returns, frame)
         if new.empty:
             warn(
-                f"The returns hold no day after {day_label(self.days[-1])}, so there is nothing new to take "
+                f"The returns hold no day after {day_label(self.days[-1])}, so there is no new day to take "
                 "in."
             )
-            return self
-        self._check_gap(new.index[0])
+            return dataclasses.replace(self, returns=held)
+        check_nothing_lost(held, frame, self.open_on(self.days))
+        if frame.index[0] > self.days[-1]:
+            self._check_gap(new.index[0])
         index = _as_index(soft) if "soft" in self.inputs else None
         if index is not None:
             index = self._continued(index).between(end=new.index[-1])
@@ -78,21 +92,42 @@ class History:
                 ]
                 raise InputError(f"This fit reads '{role}', so the new days need it too. Give {how}.")
             inputs[role] = pd.concat([old, _aligned(given[role], role, new.index, old.columns)])
-        return dataclasses.replace(self, returns=pd.concat([self.returns, new]), inputs=inputs, index=index)
+        return dataclasses.replace(self, returns=pd.concat([held, new]), inputs=inputs, index=index)
 
     def next_days(self, count: int) -> pd.Index:
         """The trading days after the last."""
-        if not isinstance(self.days, pd.DatetimeIndex):
-            return pd.RangeIndex(self.days[-1] + 1, self.days[-1] + 1 + count, name="date")
-        calendar = (self.index.calendar if self.index else None) or DEFAULT_CALENDAR
-        if calendar != "none" and self.days.isin(sessions(calendar, self.days[0], self.days[-1])).all():
-            return next_sessions(calendar, self.days[-1], count).rename("date")
-        # These days follow no calendar that we know, so keep their own rhythm.
-        is_daily = self.days.diff().min() == pd.Timedelta(days=1)
-        rhythm = (not is_daily and pd.infer_freq(self.days)) or (
-            "B" if self.days.day_of_week.max() < 5 else "D"
+        return self._trading_days.after(self.days[-1], count)
+
+    def days_from(self, origin: int, count: int) -> pd.Index:
+        """The days that follow the first `origin`: those held, then the trading days after the last."""
+        held = self.days[origin : origin + count]
+        return held if len(held) == count else held.append(self.next_days(count - len(held)))
+
+    def open_on(self, days: pd.Index) -> np.ndarray:
+        """Days x assets: whether each asset's market is open. An asset with a return on a day was open."""
+        return self._trading_days.open_on(days) | self.returns.reindex(days).notna().to_numpy()
+
+    def until(self, origin: int) -> "History":
+        """As it was when only the first `origin` days were known."""
+        return dataclasses.replace(
+            self,
+            returns=self.returns.iloc[:origin],
+            inputs={role: frame.iloc[:origin] for role, frame in self.inputs.items()},
+            index=self.index and self.index.between(end=self.days[origin - 1]),
         )
-        return pd.date_range(self.days[-1], periods=count + 1, freq=rhythm, name="date")[1:]
+
+    @cached_property
+    def whole(self) -> float:
+        """1 for returns as fractions, 100 for per cent, and infinite for other series."""
+        return whole_of(self.returns.iloc[: self.training_days])
+
+    @cached_property
+    def _trading_days(self) -> TradingDays:
+        of_index = self.index.calendar if self.index else None
+        calendars = self.calendar or (
+            f"{of_index},{DEFAULT_CALENDAR}" if of_index and not is_none(of_index) else of_index
+        )
+        return TradingDays(self.returns.iloc[: self.training_days], calendars)
 
     def _continued(self, index: SoftIndex) -> SoftIndex:
         """The rows held so far, then the new index's later ones, scaled by the training days."""
@@ -112,20 +147,12 @@ class History:
                 ) from None
         return _rebuilt(index, self.days[: self.training_days])
 
-    def _check_overlap(self, frame: pd.DataFrame) -> None:
-        difference = (frame.reindex(self.days) - self.returns).abs() / self.returns.std()
-        for name in self.assets[difference.mean() > 0.05]:
-            warn(
-                f"The returns of '{name}' differ from the fitted ones on days that both hold, and the fitted "
-                "ones are kept. Check that it is the same series in the same units."
-            )
-
     def _check_gap(self, first: Any) -> None:
         skipped = int((self.next_days(3) < first).sum())
         if skipped >= 3 or (skipped and not isinstance(self.days, pd.DatetimeIndex)):
             raise InputError(
                 f"The fit ends on {day_label(self.days[-1])}, but the new returns start on "
-                f"{day_label(first)}. Give the days between too."
+                f"{day_label(first)}. Give the days between too. If the exchange was closed, name it with --calendar."
             )
         if skipped:
             warn(

@@ -69,6 +69,8 @@ def history_to_dataset(history: History) -> xr.Dataset:
     data = xr.Dataset(
         coords={"date": history.days.to_numpy()}, attrs={"training_days": history.training_days}
     )
+    if history.calendar:
+        data.attrs["calendar"] = history.calendar
     for role, frame in {"returns": history.returns, **history.inputs}.items():
         column = f"{role}_column"
         data[role] = xr.DataArray(frame.to_numpy(), {column: list(frame.columns)}, ("date", column))
@@ -87,4 +89,6 @@ def history_from_dataset(data: xr.Dataset) -> History:
     index = None
     if "index_csv" in data:
         index = load_index(Source.of_bytes("index.csv", data["index_csv"].to_numpy().tobytes()))
-    return History(frames.pop("returns"), frames, int(data.attrs["training_days"]), index)
+    return History(
+        frames.pop("returns"), frames, int(data.attrs["training_days"]), index, data.attrs.get("calendar")
+    )
