@@ -2,13 +2,17 @@
 
 import abc
 import copy
+import dataclasses
+import math
 import os
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Any, ClassVar, Self
 
 import pandas as pd
 import xarray as xr
 
+from connectors.base.errors import InputError, warn
 from shmbs_model.base.settings import ForecastSettings, SamplerSettings
 from shmbs_model.inputs.checks import day_label
 from shmbs_model.inputs.history import History
@@ -17,7 +21,10 @@ from shmbs_model.results.diagnostics import convergence_line, convergence_proble
 from shmbs_model.results.summary import Summary
 from shmbs_model.risk.forecast import Forecast
 from shmbs_model.risk.predictive import Predictive
+from shmbs_model.volatility.diagnostics import LAGS, residual_findings, residual_tests
 from softinfo.index.soft_index import SoftIndex
+
+_MOST_ROWS = 30
 
 
 class BaseFit(abc.ABC):
@@ -70,7 +77,9 @@ class BaseFit(abc.ABC):
             f"seed {self.seed}",
         ]
         verdict = self.problems() or [f"Good: {convergence_line(self.diagnostics)}."]
-        return Summary.of(heading, {**self._sections(), "Convergence and checks": verdict})
+        return Summary.of(
+            heading, {**self._sections(), **self._volatility_sections(), "Convergence and checks": verdict}
+        )
 
     @abc.abstractmethod
     def fitted(self) -> pd.DataFrame:
@@ -80,11 +89,29 @@ class BaseFit(abc.ABC):
     def regime_probability(self) -> pd.Series:
         """The chance that each training day is in regime 1."""
 
+    def garch_parameters(self) -> pd.DataFrame:
+        """A row for each asset's variance equation, in the units of the returns. Empty if there is none."""
+        return pd.DataFrame()
+
+    def conditional_volatility(self) -> pd.DataFrame:
+        """Days x assets: the sd of each day's return, as known the day before. Empty if the model has none."""
+        return pd.DataFrame()
+
+    def standardised_residuals(self) -> pd.DataFrame:
+        """Days x assets: each day's surprise over its conditional volatility."""
+        return pd.DataFrame()
+
+    def residual_tests(self, lags: int = LAGS) -> pd.DataFrame:
+        """Ljung-Box and ARCH-LM tests of the training days' standardised residuals."""
+        return residual_tests(self.standardised_residuals().iloc[: self._history.training_days], lags)
+
+    def with_calendar(self, calendar: str) -> Self:
+        """The same fit, with later days that follow this exchange's calendar."""
+        return self._with_history(dataclasses.replace(self._history, calendar=calendar))
+
     def update(self, returns: Any, soft: Any = None, *, hard: Any = None, exog: Any = None) -> Self:
         """A fit with the same parameters that has taken in the days after its last. This one is unchanged."""
-        updated = copy.copy(self)
-        updated._history = self._history.extended(returns, soft, hard, exog)
-        return updated
+        return self._with_history(self._history.extended(returns, soft, hard, exog))
 
     def forecast(
         self,
@@ -94,15 +121,27 @@ class BaseFit(abc.ABC):
         *,
         hard: Any = None,
         exog: Any = None,
+        holdings: Any = None,
+        cumulative: bool = False,
         **options: Any,
     ) -> pd.DataFrame:
         """The forecast table for the days after the last. New `returns` are taken in first."""
         fit = self if returns is None else self.update(returns, soft, hard=hard, exog=exog)
-        return fit.predict(horizon, **options).table()
+        return fit.predict(horizon, **options).table(cumulative=cumulative, holdings=holdings)
 
     def predict(self, horizon: int = 1, **options: Any) -> Forecast:
         """The joint predictive distribution of the days after the last. Options: `future`, `paths`."""
-        return self._predict(ForecastSettings.from_mapping({"horizon": horizon, **options}))
+        settings = ForecastSettings.from_mapping({"horizon": horizon, **options})
+        self._warn_of_constant_variance()
+        return self._finished(self._predict(settings))
+
+    def predict_each(self, horizon: int = 1, every: int = 1, **options: Any) -> Iterator[Forecast]:
+        """`predict` as it stood at the last training close, and at every `every`-th close taken in since."""
+        if every < 1:
+            raise InputError(f"every must be at least 1, not {every}.")
+        settings = ForecastSettings.from_mapping({"horizon": horizon, **options})
+        origins = range(self._history.training_days, len(self._history.days) + 1, every)
+        return map(self._finished, self._predict_each(settings, origins))
 
     @abc.abstractmethod
     def one_step(self) -> Predictive:
@@ -129,6 +168,42 @@ class BaseFit(abc.ABC):
 
     def _repr_html_(self) -> str:
         return self.summary()._repr_html_()
+
+    def _with_history(self, history: History) -> Self:
+        changed = copy.copy(self)
+        changed._history = history
+        return changed
+
+    def _finished(self, forecast: Forecast) -> Forecast:
+        history = self._history
+        return dataclasses.replace(forecast, whole=history.whole, is_open=history.open_on(forecast.days))
+
+    def _predict_each(self, settings: ForecastSettings, origins: range) -> Iterator[Forecast]:
+        """An origin is the number of days known. A model may have a quicker way."""
+        for origin in origins:
+            found = self._with_history(self._history.until(origin))._predict(settings)
+            yield dataclasses.replace(found, days=self._history.days_from(origin, settings.horizon))
+
+    def _remedy_for_constant_variance(self) -> str | None:
+        """None if the forecasts follow today's volatility."""
+        return None
+
+    def _warn_of_constant_variance(self) -> None:
+        if (remedy := self._remedy_for_constant_variance()) and math.isfinite(self._history.whole):
+            warn(
+                "This fit has constant errors, so its intervals and value at risk ignore today's volatility: too "
+                f"narrow in a storm, too wide in a calm. {remedy}"
+            )
+
+    def _volatility_sections(self) -> dict[str, list[str] | pd.DataFrame]:
+        sections: dict[str, list[str] | pd.DataFrame] = {}
+        if len(parameters := self.garch_parameters()):
+            sections["GARCH parameters"] = parameters
+        if len(tests := self.residual_tests()):
+            if len(tests) <= _MOST_ROWS:
+                sections[f"Tests of the standardised residuals ({LAGS} lags)"] = tests
+            sections["What the residuals show"] = residual_findings(tests)
+        return sections
 
     @abc.abstractmethod
     def _title(self) -> str: ...

@@ -1,19 +1,22 @@
 """The joint predictive distribution of the coming days: quantiles, value at risk and expected shortfall."""
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from connectors.base.errors import InputError, suggest
+from connectors.base.errors import InputError
 from shmbs_model.base.compiled import Array
 from shmbs_model.base.settings import ForecastSettings
+from shmbs_model.inputs.units import LARGEST_FRACTION_SD
+from shmbs_model.risk import losses
+from shmbs_model.risk.positions import PORTFOLIO, Weights, positions
 from shmbs_model.risk.predictive import TABLE_LEVELS, Predictive, check_level, long_table
 
-Weights: TypeAlias = Mapping[str, float] | Sequence[float] | pd.Series
-PORTFOLIO = "portfolio"
+RISK_LEVELS = (0.01, 0.025, 0.05)
 _MOST_VALUES = 2e8
 
 
@@ -21,35 +24,54 @@ _MOST_VALUES = 2e8
 class Forecast:
     """Each asset's first day is computed exactly. Later days and portfolios come from `paths`.
 
-    Methods return days x assets. With `weights`, a column for the portfolio is added, whose return is the
-    weighted sum of the assets'. With `cumulative`, a day's return is the sum of all up to it.
+    Methods return days x assets. Means and quantiles are log returns; losses are simple returns. `weights` or
+    `holdings` add a column for the portfolio, which with `holdings` is all in money. With `cumulative`, a day's
+    figures cover all days up to it.
     """
 
     first: Predictive
     days: pd.Index
-    paths: Array  # paths x days x assets: simulated returns
+    paths: Array  # paths x days x assets: simulated log returns
     p_regime: Array  # by day
     assumption: str = ""  # what is assumed of inputs that are not yet known
+    whole: float | None = None  # 1 for fractions, 100 for per cent, infinite for a series that is no return
+    is_open: Array | None = None  # days x assets; a closed market has no return
 
     def quantile(
-        self, level: float, weights: Weights | None = None, cumulative: bool = False
+        self, level: float, weights: Weights | None = None, cumulative: bool = False, holdings: Any = None
     ) -> pd.DataFrame:
-        simulated = np.quantile(self._outcomes(weights, cumulative), check_level(level), axis=0)
-        return self._frame(simulated, self.first.quantile(level))
+        return self._figures(weights, holdings, cumulative, quantiles=[level])[f"q{_digits(level)}"]
 
     def value_at_risk(
-        self, level: float = 0.05, weights: Weights | None = None, cumulative: bool = False
+        self,
+        level: float = 0.05,
+        weights: Weights | None = None,
+        cumulative: bool = False,
+        holdings: Any = None,
     ) -> pd.DataFrame:
         """The loss, as a positive number, that is exceeded with chance `level`."""
-        return -self.quantile(_tail(level), weights, cumulative)
+        return self._figures(weights, holdings, cumulative, risk=[level])[f"var{_digits(level)}"]
 
     def expected_shortfall(
-        self, level: float = 0.05, weights: Weights | None = None, cumulative: bool = False
+        self,
+        level: float = 0.05,
+        weights: Weights | None = None,
+        cumulative: bool = False,
+        holdings: Any = None,
     ) -> pd.DataFrame:
         """The mean loss when the value at risk is exceeded."""
-        outcomes = self._outcomes(weights, cumulative)
-        simulated = np.mean(outcomes, axis=0, where=outcomes <= np.quantile(outcomes, _tail(level), axis=0))
-        return -self._frame(simulated, self.first.tail_mean(level))
+        return self._figures(weights, holdings, cumulative, risk=[level])[f"es{_digits(level)}"]
+
+    def profits(
+        self, weights: Weights | None = None, cumulative: bool = False, holdings: Any = None
+    ) -> Array:
+        """Paths x days: the portfolio's simple return, or with `holdings` its profit in money."""
+        held = self._held(weights, holdings)
+        if held is None:
+            raise InputError("A portfolio needs weights or holdings. Give one of them.")
+        return np.column_stack(
+            [held @ losses.simple_returns(day, self._whole) for day in self._outcomes(cumulative)]
+        )
 
     def table(
         self,
@@ -57,21 +79,18 @@ class Forecast:
         cumulative: bool = False,
         quantiles: Sequence[float] = (),
         risk: Sequence[float] = (),
+        holdings: Any = None,
     ) -> pd.DataFrame:
-        """The forecast table, with further `quantiles`, and value at risk and shortfall at each `risk` level."""
-        outcomes = self._outcomes(weights, cumulative)
-        mean = self._frame(outcomes.mean(axis=0), self.first.mean())
-        if weights is not None:
-            mean[PORTFOLIO] = mean.iloc[:, :-1] @ self._weight_vector(weights)
-        columns = {"mean": mean, "sd": self._frame(outcomes.std(axis=0), self.first.sd())}
-        for level in sorted({*TABLE_LEVELS.values(), *quantiles}):
-            columns[f"q{_digits(level)}"] = self.quantile(level, weights, cumulative)
-        for level in risk:
-            columns[f"var{_digits(level)}"] = self.value_at_risk(level, weights, cumulative)
-            columns[f"es{_digits(level)}"] = self.expected_shortfall(level, weights, cumulative)
+        """The forecast table, with further `quantiles`, and value at risk and shortfall at further `risk` levels.
+
+        With a portfolio, each risk figure has a `_contribution` in the assets' rows, and the standard `_error` of
+        its simulation in the portfolio's.
+        """
+        levels = sorted({*TABLE_LEVELS.values(), *quantiles}), sorted({*RISK_LEVELS, *risk})
+        columns = self._figures(weights, holdings, cumulative, *levels)
         horizon = np.arange(1, len(self.days) + 1)[:, None]
         return long_table(
-            self.days, mean.columns, horizon=horizon, **columns, p_regime=self.p_regime[:, None]
+            self.days, columns["mean"].columns, horizon=horizon, **columns, p_regime=self.p_regime[:, None]
         )
 
     def __repr__(self) -> str:
@@ -80,32 +99,115 @@ class Forecast:
     def _repr_html_(self) -> str:
         return f"{self.table().to_html(index=False)}<p>{self.assumption}</p>"
 
-    def _outcomes(self, weights: Weights | None, cumulative: bool) -> Array:
-        outcomes = self.paths.cumsum(axis=1) if cumulative else self.paths
-        if weights is None:
-            return outcomes
-        return np.dstack([outcomes, outcomes @ self._weight_vector(weights)])
+    @property
+    def _whole(self) -> float:
+        return self.whole or (1.0 if np.median(self.first.sd()) < LARGEST_FRACTION_SD else math.inf)
 
-    def _frame(self, simulated: Array, exact_first_day: Array) -> pd.DataFrame:
-        assets = list(self.first.assets)
-        simulated[0, : len(assets)] = exact_first_day[0]
-        return pd.DataFrame(simulated, self.days, [*assets, PORTFOLIO][: simulated.shape[1]])
-
-    def _weight_vector(self, weights: Weights) -> Array:
-        assets = self.first.assets
-        if PORTFOLIO in assets:
+    def _held(self, weights: Weights | None, holdings: Any) -> Array | None:
+        """What multiplies each asset's simple return."""
+        held = positions(self.first.assets, weights, holdings)
+        if held is None or holdings is None:
+            return held
+        if math.isinf(self._whole):
             raise InputError(
-                f"An asset is named '{PORTFOLIO}', which is the name of the portfolio. Rename it."
+                "These series are not returns, so holdings in money have no profit. Use --weights."
             )
-        if isinstance(weights, Mapping | pd.Series):
-            by_name = {str(name).lower(): weight for name, weight in weights.items()}
-            for name in by_name.keys() - set(assets.str.lower()):
-                raise InputError(f"The weights name '{name}', which is not an asset. {suggest(name, assets)}")
-            weights = [by_name.get(asset.lower(), 0.0) for asset in assets]
-        vector = np.asarray(weights, dtype=float)
-        if vector.shape != (len(assets),) or not np.isfinite(vector).all():
-            raise InputError(f"Give one finite weight for each of {', '.join(assets)}, not {weights!r}.")
-        return vector
+        return held / self._whole
+
+    def _outcomes(self, cumulative: bool) -> Iterator[Array]:
+        """Assets x paths, a day at a time, so that no second copy of all paths is made."""
+        earlier: Any = 0.0
+        for day in range(len(self.days)):
+            outcomes = np.array(self.paths[:, day].T, dtype=float, order="C")
+            if self.is_open is not None:
+                outcomes[~self.is_open[day]] = 0.0
+            outcomes += earlier
+            yield outcomes
+            earlier = outcomes if cumulative else 0.0
+
+    def _figures(
+        self,
+        weights: Weights | None,
+        holdings: Any,
+        cumulative: bool,
+        quantiles: Sequence[float] = (),
+        risk: Sequence[float] = (),
+    ) -> dict[str, pd.DataFrame]:
+        held, in_money = self._held(weights, holdings), holdings is not None
+        is_short = held < 0 if held is not None and in_money else np.zeros(len(self.first.assets), bool)
+        levels = (
+            {f"q{_digits(level)}": level for level in quantiles},
+            {_digits(_tail(level)): level for level in risk},
+        )
+        rows = []
+        for day, outcomes in enumerate(self._outcomes(cumulative)):
+            row = self._simulated(outcomes, is_short, *levels) if day else self._exact(is_short, *levels)
+            if held is not None:
+                row = self._with_portfolio(row, outcomes, held, in_money, *levels)
+            rows.append(row)
+        names = [*self.first.assets, *([] if held is None else [PORTFOLIO])]
+        return {name: pd.DataFrame([row[name] for row in rows], self.days, names) for name in rows[0]}
+
+    def _exact(
+        self, is_short: Array, quantiles: dict[str, float], risk: dict[str, float]
+    ) -> dict[str, Array]:
+        first = self.first
+        row = {"mean": first.mean(), "sd": first.sd()}
+        row |= {name: first.quantile(level) for name, level in quantiles.items()}
+        row |= _named(
+            {key: losses.exact_risk(first, level, self._whole, is_short) for key, level in risk.items()}
+        )
+        is_open = True if self.is_open is None else self.is_open[0]
+        return {name: np.where(is_open, values[0], 0.0) for name, values in row.items()}
+
+    def _simulated(
+        self, outcomes: Array, is_short: Array, quantiles: dict[str, float], risk: dict[str, float]
+    ) -> dict[str, Array]:
+        ordered = np.sort(outcomes)
+        profits = losses.simple_returns(ordered, self._whole)
+        profits[is_short] = -profits[is_short, ::-1]
+        figures = {key: losses.simulated_risk(profits, level) for key, level in risk.items()}
+        return _spread(ordered, quantiles) | _named(figures)
+
+    def _with_portfolio(
+        self,
+        row: dict[str, Array],
+        outcomes: Array,
+        held: Array,
+        in_money: bool,
+        quantiles: dict[str, float],
+        risk: dict[str, float],
+    ) -> dict[str, Array]:
+        profits = held[:, None] * losses.simple_returns(outcomes, self._whole)
+        ordered = np.sort(profits.sum(axis=0))
+        total = _spread(ordered if in_money else np.sort(held @ outcomes), quantiles)
+        if not in_money:
+            total["mean"] = held @ row["mean"]
+        total |= _named({key: losses.simulated_risk(ordered, level) for key, level in risk.items()})
+        joined = {name: np.append(values, total[name]) for name, values in row.items()}
+        if in_money:
+            joined["value"] = np.append(held, held.sum()) * self._whole
+        for name, parts in _named(
+            {key: losses.contributions(profits, level) for key, level in risk.items()}
+        ).items():
+            joined[f"{name}_contribution"] = np.append(parts, np.nan)
+        for name, error in _named(
+            {key: losses.simulation_error(ordered, level) for key, level in risk.items()}
+        ).items():
+            joined[f"{name}_error"] = np.append(np.full(len(held), np.nan), error)
+        return joined
+
+
+def _spread(ordered: Array, quantiles: dict[str, float]) -> dict[str, Array]:
+    found = {name: losses.sorted_quantile(ordered, level) for name, level in quantiles.items()}
+    return {"mean": ordered.mean(axis=-1), "sd": ordered.std(axis=-1), **found}
+
+
+def _named(figures: dict[str, losses.Risk]) -> dict[str, Array]:
+    """Such as var01, var05, es01, es05."""
+    return {
+        f"{kind}{key}": getattr(found, kind) for kind in losses.Risk._fields for key, found in figures.items()
+    }
 
 
 def check_path_count(settings: ForecastSettings, assets: int) -> None:

@@ -130,7 +130,7 @@ def test_the_commands(cli, market, tmp_path):
     )
     assert table["date"].unique().tolist() == ["2016-02-29", "2016-03-01"]
     assert table["asset"].tolist()[:4] == ["y1", "y2", "y3", "portfolio"]
-    assert table["var05"].equals(-table["q05"])
+    assert np.allclose(table["var05"], -np.expm1(table["q05"]))
     code, _, err = cli("forecast", tmp_path / "index.csv")
     assert code == 2
     assert "is not a saved fit" in err
