@@ -1,0 +1,1 @@
+"""What happened to a company, or is about to, from the news about it."""
