@@ -13,7 +13,7 @@ from typing import Annotated, Any
 import typer
 
 from connectors.base.errors import DataWarning, InputError
-from softinfo.cli import fetch, index, score
+from softinfo.cli import events, fetch, index, score
 from softinfo.cli.options import say
 
 BAD_INPUT = 2
@@ -44,7 +44,7 @@ def build_app() -> typer.Typer:
         pretty_exceptions_enable=False,
         context_settings={"help_option_names": ["-h", "--help"]},
     )
-    for module in (score, index, fetch):
+    for module in (score, events, index, fetch):
         module.register(app)
     for plugin in metadata.entry_points(group="softinfo.commands"):
         plugin.load()(app)
