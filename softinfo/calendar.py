@@ -79,7 +79,9 @@ def _built(
         found = exchange_calendars.get_calendar(name, start=start, end=end)
     days, opens, closes = (_seconds(times) for times in (found.sessions, found.opens, found.closes))
     later = pd.date_range(end + pd.Timedelta(days=1), pd.Timestamp(last_year, 12, 31))
-    later = later[later.dayofweek.isin(pd.Series(found.sessions[-100:].dayofweek).value_counts().index[:5])]
+    later = later[
+        later.day_of_week.isin(pd.Series(found.sessions[-100:].day_of_week).value_counts().index[:5])
+    ]
     zone = ZoneInfo(str(found.tz))
     opens, closes = (times + _at_usual_time(days, times, zone, later) for times in (opens, closes))
     return days + _seconds(later), opens, closes, zone.key, f"{end:%Y-%m-%d}"
