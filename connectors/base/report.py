@@ -26,8 +26,10 @@ class ReadReport:
     notes: list[str] = field(default_factory=list)
     asset_column: str | None = None  # the first column of tickers that was found
     passing_mentions: int = 0  # tickers that their vendor gave little relevance
+    in_future: int = 0  # rows dated after the present
+    first_in_future: str = ""
     zoneless: int = 0  # articles whose time has no zone
-    stated_zones: dict[str, str] = field(default_factory=dict)  # a zone, by the column or vendor that gave it
+    stated_zones: dict[str, str] = field(default_factory=dict)  # a zone, by the column whose name gave it
 
     def drop(self, place: str, cause: str, value: str = "") -> None:
         """Record a row that cannot be used, or refuse it under `strict`."""
@@ -39,6 +41,10 @@ class ReadReport:
         if len(examples) < _EXAMPLES:
             examples.append(place + detail)
 
+    def future(self, place: str, value: str, count: int = 1) -> None:
+        self.in_future += count
+        self.first_in_future = self.first_in_future or f"{place} ({shown(value)})"
+
     def note(self, message: str) -> None:
         if message not in self.notes:
             self.notes.append(message)
@@ -46,13 +52,19 @@ class ReadReport:
     def warn(self) -> None:
         for message in self.notes:
             warn(message)
+        if self.in_future:
+            warn(
+                f"{self.in_future:,} row(s) are dated in the future, such as {self.first_in_future}. They are "
+                "kept: check the dates, their zone and the order of day and month."
+            )
         for cause, count in self.dropped.items():
             warn(f"Left out {count:,} row(s): {cause}. See {'; '.join(self.examples[cause])}.")
 
     def summary_lines(self, zone: str) -> list[str]:
         """What was assumed about the news. `zone` is the one in which times without a zone were taken."""
         lines = [
-            f"Times in {where} are in {stated}." for where, stated in list(self.stated_zones.items())[:3]
+            f"Times in '{where}' are in {stated}, as the column or its vendor states."
+            for where, stated in list(self.stated_zones.items())[:3]
         ]
         if self.zoneless:
             lines.append(

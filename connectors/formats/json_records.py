@@ -9,19 +9,13 @@ from typing import Any
 from connectors.base import limits
 from connectors.base.errors import InputError
 from connectors.formats.batch import Batch, Reading, key, record_batches
+from connectors.formats.replies import complaint, reply_records
 from connectors.parsing.decoding import split_lines
+from connectors.parsing.tickers import is_ticker
 
 _WRAPPERS = {
-    "response",
-    "docs",
-    "results",
-    "articles",
-    "items",
-    "data",
-    "records",
-    "news",
-    "feed",
-    "observations",
+    *("response", "docs", "results", "articles", "items", "data", "records", "news", "feed", "observations"),
+    *("historical", "values", "bars", "prices"),
 }
 _SPACE = re.compile(r"(?:\s|```\w*)*")
 _DECODER = json.JSONDecoder(strict=False)
@@ -95,13 +89,14 @@ def _unwrapped(source: str, value: Any, known: frozenset[str]) -> Iterator[Any]:
     if not isinstance(value, dict):
         yield value
         return
+    if (records := reply_records(value)) is not None:
+        yield from records
+        return
     named = [item for name, item in value.items() if key(name) in known]
     if sum(not isinstance(item, dict | list) for item in named) >= 2:
         yield value
-    elif "fault" in value or str(value.get("status")).lower() == "error":
-        raise InputError(
-            f"{source} is a service's error reply, not data: {json.dumps(value)[:200]}. Fetch it again."
-        )
+    elif said := complaint(value):
+        raise InputError(f"{source} is a service's error reply, not data: {said}. Fetch it again.")
     elif isinstance(value.get("columns"), list) and isinstance(value.get("data"), list):
         yield from (
             dict(zip(map(str, value["columns"]), row, strict=False))
@@ -118,18 +113,32 @@ def _unwrapped(source: str, value: Any, known: frozenset[str]) -> Iterator[Any]:
     elif inner := [
         item for name, item in value.items() if name in _WRAPPERS and isinstance(item, dict | list)
     ]:
+        ticker = value.get("ticker", value.get("symbol"))
         for item in inner:
-            yield from _unwrapped(source, item, known)
+            yield from _about(ticker, _unwrapped(source, item, known))
     elif not named and (
-        lists := [
-            item for item in value.values() if item and isinstance(item, list) and isinstance(item[0], dict)
-        ]
+        lists := {
+            name: item
+            for name, item in value.items()
+            if item and isinstance(item, list) and isinstance(item[0], dict)
+        }
     ):
-        yield from _unwrapped(source, max(lists, key=len), known)
+        longest = max(lists.values(), key=len)
+        for name, item in lists.items():  # such as a list for each ticker, or for each day
+            if 2 * len(item[0].keys() & longest[0].keys()) > len(longest[0]) or item is longest:
+                yield from _about(name if name[:1].isalpha() else None, _unwrapped(source, item, known))
     elif not named and all(isinstance(item, dict) for item in value.values()):
         yield from ({"id": name} | item for name, item in value.items())
     else:
         yield value
+
+
+def _about(ticker: Any, records: Iterator[Any]) -> Iterator[Any]:
+    """A ticker that stands outside the records belongs to each that has none."""
+    is_given = isinstance(ticker, str) and is_ticker(ticker)
+    for record in records:
+        lacks_one = is_given and isinstance(record, dict) and not record.keys() & {"ticker", "symbol"}
+        yield record | {"ticker": ticker} if lacks_one else record
 
 
 class _Scanner:

@@ -15,10 +15,13 @@ _COLOUR_CODE = re.compile(r"\x1b\[[\d;]*m")
 _INVISIBLE = re.compile("[\x00-\x08\x0e-\x1b\x7f\xad\u200b\u200c\u200e\u200f\u2060\ufeff\ud800-\udfff]")
 _MISREAD_UTF8 = re.compile("â€.|[ÂÃ][\xa0-\xbf]")
 _PARAGRAPHS = re.compile(r"\n[^\S\n]*\n|[\u2029\f]")
+_ESCAPE = re.compile(rb"""\\(x[0-9a-f]{2}|[nrt'"\\])""")
 _WIDEST_WRAP = 200
 
 
 def clean_text(text: str) -> str:
+    if text.startswith(("b'", 'b"')):
+        text = _without_bytes_literal(text)
     if "&" in text or "<" in text:
         text = _without_markup(text)
     if not text.isascii():
@@ -32,6 +35,18 @@ def clean_text(text: str) -> str:
     # In text wrapped to a width, only an empty line ends a paragraph.
     paragraphs = lines if max(map(len, lines)) > _WIDEST_WRAP else _PARAGRAPHS.split(text)
     return "\n".join(filter(None, (" ".join(paragraph.split()) for paragraph in paragraphs)))
+
+
+def _without_bytes_literal(text: str) -> str:
+    """Python prints bytes as b'...', with escapes. A text that was cut short lacks the last quote."""
+    inner = text.rstrip()[2:].removesuffix(text[1]).encode(errors="ignore")
+    return _ESCAPE.sub(_unescaped, inner).decode(errors="ignore")
+
+
+def _unescaped(escape: re.Match[bytes]) -> bytes:
+    if escape[1].startswith(b"x"):
+        return bytes.fromhex(escape[1][1:].decode())
+    return b" " if escape[1].isalpha() else escape[1]
 
 
 def _without_markup(text: str) -> str:

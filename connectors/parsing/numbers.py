@@ -9,7 +9,24 @@ from decimal import Decimal
 from connectors.base.errors import InputError
 
 MISSING = frozenset(
-    ("", ".", "-", "--", "—", "–", "na", "n/a", "n.a.", "nan", "null", "none", "nd", "#n/a", "<na>")
+    (
+        "",
+        ".",
+        "-",
+        "--",
+        "—",
+        "–",
+        "na",
+        "n/a",
+        "n.a.",
+        "nan",
+        "null",
+        "none",
+        "nd",
+        "#n/a",
+        "#n/a n/a",
+        "<na>",
+    )
 )
 _CURRENCY = r"(?:[A-Z]{0,2}[$€£¥₹₩]|[A-Z]{3}|zł|kr)?"
 _DRESSED = re.compile(

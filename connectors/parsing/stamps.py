@@ -10,18 +10,18 @@ Readings = dict[str, Moment]  # by order of day, month and year; under CERTAIN w
 CERTAIN = "certain"
 
 _MONTH_NAMES = (
-    "january januar janvier enero gennaio janeiro",
-    "february februar fevrier febrero febbraio fevereiro",
-    "march marz mars marzo marco mrz",
-    "april avril abril aprile",
-    "may mai mayo maggio maio",
-    "june juni juin junio giugno junho",
-    "july juli juillet julio luglio julho",
-    "august aout agosto",
-    "september septembre septiembre settembre setembro",
-    "october oktober octobre octubre ottobre outubro",
-    "november novembre noviembre novembro",
-    "december dezember decembre diciembre dicembre dezembro",
+    "january januar janvier enero gennaio janeiro januari janner stycznia января",
+    "february februar fevrier febrero febbraio fevereiro februari lutego февраля",
+    "march marz mars marzo marco mrz maerz maart mrt marts marca марта",
+    "april avril abril aprile kwietnia апреля",
+    "may mai mayo maggio maio mei maj maja мая",
+    "june juni juin junio giugno junho czerwca июня",
+    "july juli juillet julio luglio julho lipca июля",
+    "august aout agosto augustus augusti sierpnia августа",
+    "september septembre septiembre settembre setembro wrzesnia сентября",
+    "october oktober octobre octubre ottobre outubro pazdziernika октября",
+    "november novembre noviembre novembro listopada ноября",
+    "december dezember decembre diciembre dicembre dezembro desember grudnia декабря",
 )
 _MONTHS = {
     name[:length]: number
@@ -32,12 +32,17 @@ _MONTHS = {
 }
 _FILLER = re.compile(
     r"(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?|st|nd|rd|th|at|on|of|de|t|published|posted|date"
+    r"|(mon|diens|donners|frei|sams|sonn)tag|mittwoch|sonnabend|(maan|dins|woens|donder|vrij|zater|zon)dag|uhr|um|er"
+    r"|(lun|mar|mercre|jeu|vendre|same|marte|mercole|giove|vener|lune)di|dimanche|sabato|domenica"
+    r"|lunes|martes|miercoles|jueves|viernes|sabado|domingo|time|standard|daylight"
 )
 # IST and CST each name several zones, and CST in English news is Chicago's.
 _OFFSETS = {"z": 0, "ut": 0, "utc": 0, "gmt": 0, "bst": 1, "cet": 1, "cest": 2, "eet": 2, "eest": 3}
 _OFFSETS |= {"edt": -4, "cdt": -5, "mdt": -6, "pdt": -7, "est": -5, "cst": -6, "mst": -7, "pst": -8}
 _OFFSETS |= {"hkt": 8, "sgt": 8, "jst": 9, "kst": 9, "aest": 10, "aedt": 11}
+_OFFSETS |= {"mez": 1, "mesz": 2, "msk": 3, "sast": 2, "awst": 8, "nzst": 12, "nzdt": 13}
 _REGIONS = {"et": "New_York", "ct": "Chicago", "mt": "Denver", "pt": "Los_Angeles"}
+_REGIONS |= {"eastern": "New_York", "pacific": "Los_Angeles"}
 
 _ISO = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d|$)|\d{8}T\d{4}")
 _DIGITS = re.compile(r"\d+(\.\d+)?(e\+?\d\d?)?")
@@ -51,6 +56,10 @@ _ZONE_NAME = re.compile(r"\b[A-Z][A-Za-z]+(/[A-Z][A-Za-z_]+)+")
 _EPOCH, _SPREADSHEET_EPOCH = datetime(1970, 1, 1, tzinfo=UTC), datetime(1899, 12, 30)
 _YEARS = range(1700, 2200)
 _LONGEST = 80
+_MOST_DATE_WORDS = 12
+_WHOLE_YEAR = re.compile(r"(?<!\d)(?:18|19|20)\d\d(?!\d)")
+# A year of two digits is the latest that lies no more than five years ahead.
+_LAST_SHORT_YEAR = date.today().year + 5 - 2000
 
 
 def readings(text: str) -> Readings:
@@ -65,9 +74,28 @@ def readings(text: str) -> Readings:
     return {order: moment for order, moment in found.items() if moment.year in _YEARS}
 
 
+def leading_date(line: str) -> str:
+    """The longest start of a line that is a date with a whole year, as before "Late Edition"; else ""."""
+    words = line[:_LONGEST].split()[:_MOST_DATE_WORDS] if _WHOLE_YEAR.search(line, 0, 50) else []
+    for count in range(len(words), 0, -1):
+        start = " ".join(words[:count])
+        if not _WHOLE_YEAR.search(start):
+            break
+        if not start.isdigit() and readings(start):
+            return start
+    return ""
+
+
 def day_of(moment: Moment) -> date:
     """The date as written."""
     return moment.date() if isinstance(moment, datetime) else moment
+
+
+def is_in_future(moment: Moment, now: datetime) -> bool:
+    """With room for a fast clock, and for a day that has begun only in the east."""
+    if isinstance(moment, datetime) and moment.tzinfo:
+        return moment > now + timedelta(minutes=10)
+    return day_of(moment) > (now + timedelta(hours=14)).date()
 
 
 def _plain(text: str) -> str:
@@ -137,7 +165,7 @@ def _days(numbers: list[str], month: int | None) -> dict[str, date]:
         return {}
     days = {}
     for order, (year, month_number, day) in candidates.items():
-        century = {4: 0, 2: 1900 if int(year) >= 69 else 2000}.get(len(year))
+        century = {4: 0, 2: 1900 if int(year) > _LAST_SHORT_YEAR else 2000}.get(len(year))
         try:
             if century is not None and len(day) <= 2 and len(month_number) <= 2:
                 days[order] = date(century + int(year), int(month_number), int(day))

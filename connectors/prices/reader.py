@@ -18,7 +18,8 @@ _SPLITS = np.array(
 
 def read_prices(sources: Any, **options: Any) -> pd.DataFrame:
     """Dates x assets, with the values as the files give them. The keywords are `PriceOptions`' fields."""
-    return _lined_up([quotes.values for quotes in read_quotes(sources, PriceOptions.from_mapping(options))])
+    found = read_quotes(sources, PriceOptions.from_mapping(options), as_given=True)
+    return _lined_up([quotes.values for quotes in found])
 
 
 def read_returns(sources: Any, **options: Any) -> pd.DataFrame:

@@ -47,9 +47,17 @@ class Packed(Batch):
         arrays = [array.take(rows) for array in self.arrays]
         return replace(self, arrays=arrays, numbers=np.asarray(self.numbers)[rows])
 
-    def part(self, columns: Sequence[int], names: Sequence[str]) -> "Packed":
-        """Some of the columns, under new names."""
-        return replace(self, columns=list(names), arrays=[self.arrays[i] for i in columns], above=())
+    def rebuilt(self, columns: dict[str, Any]) -> "Packed":
+        """The same rows with other columns. Each is given as the place of an old one, as cells or as numbers."""
+        arrays = [
+            self.arrays[given]
+            if isinstance(given, int)
+            else as_array(given)
+            if isinstance(given, list)
+            else _numbers_as_text(given)
+            for given in columns.values()
+        ]
+        return replace(self, columns=list(columns), arrays=arrays, above=())
 
 
 def text_array(table: Batch, column: int) -> Any:
@@ -103,9 +111,13 @@ def _of_frame(frame: Any) -> Packed:
     return Packed("the DataFrame", names, [], range(1, len(frame) + 1), decimal="point", arrays=arrays)
 
 
+def _numbers_as_text(values: Any) -> Any:
+    return compute.fill_null(pyarrow.array(values, from_pandas=True).cast(pyarrow.large_string()), "")
+
+
 def _as_text(column: Any) -> Any:
     if isinstance(column.dtype, np.dtype) and (column.dtype == float or column.dtype.kind in "iu"):
-        return compute.fill_null(pyarrow.array(column, from_pandas=True).cast(pyarrow.large_string()), "")
+        return _numbers_as_text(column)
     try:
         places, values = column.factorize(use_na_sentinel=False)
     except TypeError:  # lists in its cells
