@@ -25,7 +25,7 @@ Location = str | os.PathLike[str]
 _PACKED_SUFFIXES = (".gz", ".bz2", ".xz", ".zst", ".zip")
 _DATA_SUFFIXES = {
     *(".csv", ".tsv", ".tab", ".txt", ".text", ".xlsx", ".xlsm", ".xls", ".parquet", ".pq"),
-    *(".json", ".jsonl", ".ndjson", ".xml", ".rss", ".atom", ".html", ".htm"),
+    *(".json", ".jsonl", ".ndjson", ".xml", ".rss", ".atom", ".html", ".htm", ".docx", ".doc", ".rtf"),
 }
 _NOT_DATA = re.compile(r"\.|~\$|__MACOSX|(readme|licen[cs]e)(\.|$)|_SUCCESS$", re.IGNORECASE)
 _DAMAGED = (EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, OSError)
@@ -196,6 +196,7 @@ def _members(path: Path, report: ReadReport) -> list[Source]:
 def _data_files(names: Iterable[PurePath], holder: str, report: ReadReport) -> list[PurePath]:
     visible = [name for name in names if not any(_NOT_DATA.match(part) for part in name.parts)]
     data = [name for name in visible if name.suffix.lower() in (*_DATA_SUFFIXES, *_PACKED_SUFFIXES)]
+    data = data or [name for name in visible if not name.suffix]  # as collections of wire text are named
     if not data:
         raise InputError(f"{holder} holds no data files, such as .csv or .json. Check the path.")
     if others := sorted(set(visible) - set(data)):

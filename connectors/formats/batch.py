@@ -97,7 +97,7 @@ def record_batches(
     """Batches of numbered records. A nested field is named as `headline.main`."""
     flat = ((number, dict(_flattened(record, ""))) for number, record in records)
     names: dict[str, None] = {}
-    while taken := list(itertools.islice(flat, BATCH_ROWS)):
+    while taken := _some(flat):
         for _, record in taken:
             names.update(dict.fromkeys(record))
         if len(names) > BATCH_ROWS // 4:  # fields that are data, not a schema, would make every row wide
@@ -105,6 +105,16 @@ def record_batches(
             names = {}
         else:
             yield _record_batch(source, taken, list(names), unit)
+
+
+def _some(records: Iterator[tuple[int, dict[str, str]]]) -> list[tuple[int, dict[str, str]]]:
+    taken, size = [], 0
+    for record in itertools.islice(records, BATCH_ROWS):
+        taken.append(record)
+        size += sum(map(len, record[1].values()))
+        if size > BATCH_CHARACTERS:
+            break
+    return taken
 
 
 def _record_batch(source: str, taken: list[tuple[int, dict[str, str]]], names: list[str], unit: str) -> Batch:

@@ -5,10 +5,18 @@ import re
 from typing import Any
 
 from connectors.base.errors import InputError
+from connectors.formats.xml_stream import refuse_entities
 
 _DECLARATION = re.compile(r"\s*<\?xml[^>]*>")
 _REFERENCE = re.compile(r"&#([0-9]+|[xX][0-9a-fA-F]+);?")
 _ENDING = re.compile(r"</(?:\w+:)?(?:rss|feed|RDF)\s*>|<(?:rss|feed)\b[^<>]*/>")
+# What is left alone; the words that go with a picture, which feedparser takes for the article's; a bare &.
+_MENDED = re.compile(
+    r"(?P<kept><!\[CDATA\[(?:.*?\]\]>|.*))"
+    r"|<(?P<caption>media:(?:description|title|text))\b[^<>]*(?<!/)>(?:.*?</(?P=caption)\s*>|.*)"
+    r"|&(?!#\d+;|#[xX][\da-fA-F]+;|[A-Za-z][A-Za-z\d]+;)",
+    re.DOTALL,
+)
 
 
 def is_feed(head: str) -> bool:
@@ -18,15 +26,18 @@ def is_feed(head: str) -> bool:
 def feed_records(source: str, text: str) -> list[dict[str, Any]]:
     import feedparser
 
-    if re.search(r"<!\s*ENTITY", text, re.IGNORECASE):
-        raise InputError(f"{source} declares XML entities, which are never expanded. Remove its DOCTYPE.")
+    refuse_entities(source, text)
     if not _ENDING.search(text):
         raise InputError(f"{source} is not a whole RSS or Atom feed. Get a whole copy.")
     declaration = _DECLARATION.match(text)  # it may name an encoding that the text no longer has
     body = _REFERENCE.sub(_if_valid, text[declaration.end() if declaration else 0 :].lstrip())
-    content = io.BytesIO(body.encode())
+    content = io.BytesIO(_MENDED.sub(_mended, body).encode())
     parsed = feedparser.parse(content, sanitize_html=False, resolve_relative_uris=False)
     return [_record(dict(entry)) for entry in parsed.entries]
+
+
+def _mended(found: re.Match[str]) -> str:
+    return found["kept"] or ("" if found["caption"] else "&amp;")
 
 
 def _if_valid(reference: re.Match[str]) -> str:

@@ -2,73 +2,52 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 from connectors.base.options import NewsOptions
 from connectors.formats.batch import Batch, key
 from connectors.news.tags import TagColumns, tag_columns
-from connectors.parsing.stamps import readings
+from connectors.news.times import TimeColumns, time_columns
 
 # Each in order of preference.
-DATE_NAMES = (
-    *("pub_date", "published_at", "published", "publication_date", "date_publish", "date_published"),
-    *(
-        "webPublicationDate",
-        "publish_date",
-        "published_date",
-        "time_published",
-        "published_utc",
-        "publish_time",
-    ),
-    *("datetime", "timestamp", "date", "created_at", "created", "time", "day", "datum", "fecha", "seendate"),
-    *("index", "__index_level_0__"),
-)
 HEADLINE_NAMES = (
-    "headline.main",
-    "headline",
-    "headlines",
-    "title",
-    "webTitle",
-    "fields.headline",
-    "titel",
-    "heading",
+    *(
+        "headline.main",
+        "headline",
+        "headlines",
+        "title",
+        "webTitle",
+        "fields.headline",
+        "content.title",
+        "titel",
+    ),
+    *("heading", "article_title", "news_headline", "news_title"),
 )
 _SUMMARY_NAMES = (
-    "abstract",
-    "summary",
-    "description",
-    "fields.trailText",
-    "snippet",
-    "lead_paragraph",
-    "lead",
-    "teaser",
+    *("abstract", "summary", "description", "fields.trailText", "content.summary", "content.description"),
+    *("snippet", "lead_paragraph", "lead", "teaser"),
 )
 _BODY_NAMES = (
-    "text",
-    "maintext",
-    "body",
-    "full_text",
-    "fields.bodyText",
-    "fields.body",
-    "content",
-    "article_text",
+    *("text", "maintext", "body", "full_text", "fields.bodyText", "fields.body", "content", "article_text"),
+    "selftext",
 )
 _LAST_RESORTS = ("article", "story", "news", "sentence", "message", "tweet")
 TEXT_NAMES = (*_SUMMARY_NAMES, *_BODY_NAMES, *_LAST_RESORTS)
 ID_NAMES = ("id", "_id", "article_id", "guid", "uuid")
+_NUMBERED = re.compile(r"(?:top|headline|title|news)(?:news|headline)?\d+")
 _SAME_AS = {"section": ("section_name", "category"), "source": ("source.name",), "desk": ("news_desk",)}
-_TIME_OF_DAY = re.compile(r"\s*\d\d?:\d\d")
 
 
 class NewsColumns(NamedTuple):
-    dates: tuple[int, ...]  # a date, and perhaps its time of day
+    times: TimeColumns
     headlines: tuple[int, ...]  # the first that is filled is used
     texts: tuple[int, ...]
     id: int | None
     tags: TagColumns
 
     def describe(self, table: Batch) -> str:
-        roles = {"date": self.dates, "headline": self.headlines, "text": self.texts}
+        roles = {"date": self.times.columns, "headline": self.headlines, "text": self.texts}
         roles["id"] = () if self.id is None else (self.id,)
         roles["score"] = () if self.tags.score is None else (self.tags.score,)
         named = {
@@ -90,7 +69,8 @@ def choose_columns(table: Batch, options: NewsOptions) -> NewsColumns:
         texts += tuple(column for column in table.find_all(_LAST_RESORTS) if _is_prose(table, column))[:1]
     tags = tag_columns(table, options)
     headlines, texts = (tuple(c for c in found if c != tags.score) for found in (headlines, texts))
-    dates = _date_columns(table, options)
+    times = time_columns(table, options)
+    dates = times.columns
     if not headlines and not texts:
         if table.columns != ["column 1", "column 2"] or not dates:
             raise table.lacks("headlines or text", "Name it 'text', or set --text-column.")
@@ -101,7 +81,7 @@ def choose_columns(table: Batch, options: NewsOptions) -> NewsColumns:
         )
     ids = chosen((options.id_column,), ID_NAMES, "--id-column")
     return NewsColumns(
-        dates, tuple(c for c in headlines if c not in texts), texts, ids[0] if ids else None, tags
+        times, tuple(c for c in headlines if c not in texts), texts, ids[0] if ids else None, tags
     )
 
 
@@ -109,35 +89,25 @@ def _is_prose(table: Batch, column: int) -> bool:
     return any(" " in row[column].strip() for row in table.rows[:50])
 
 
-def _date_columns(table: Batch, options: NewsOptions) -> tuple[int, ...]:
-    def share(column: int, holds: Callable[[str], object]) -> float:
-        sample = [row[column] for row in table.rows[:50] if row[column].strip()]
-        return sum(bool(holds(cell)) for cell in sample) / max(len(sample), 1)
-
-    def is_spelled_date(cell: str) -> bool:
-        return not cell.strip().isdigit() and bool(readings(cell))
-
-    if options.date_column:
-        column = table.named(options.date_column, "--date-column")
-    else:
-        named = table.find_all(DATE_NAMES)
-        # A time of download or of the last edit is not when the news came out.
-        others = [
-            c
-            for c, name in enumerate(table.columns)
-            if not re.search("download|modif|updat|scrap|fetch", key(name))
-        ]
-        found = [c for c in named if share(c, readings) >= 0.5] or [
-            c for c in others if share(c, is_spelled_date) >= 0.5
-        ]
-        found = found or [c for c in named if "index" not in key(table.columns[c])]
-        if not found:
-            return ()
-        column = found[0]
-    for clock in table.find_all(["time", "time_of_day", "hour"]):
-        if clock != column and share(clock, _TIME_OF_DAY.match) >= 0.5 and not share(clock, readings):
-            return column, clock
-    return (column,)
+def one_headline_a_row(table: Batch, options: NewsOptions) -> Batch:
+    """A table with a row for each day and the columns Top1, Top2, ... gets a row for each headline."""
+    numbered = [c for c, name in enumerate(table.columns) if _NUMBERED.fullmatch(key(name))]
+    is_chosen = options.headline_column or options.text_column
+    if len(numbered) < 2 or is_chosen or table.find([*HEADLINE_NAMES, *_BODY_NAMES]) is not None:
+        return table
+    kept = [c for c in range(len(table.columns)) if c not in numbered and c not in table.find_all(ID_NAMES)]
+    cells = [
+        (i, c)
+        for i, row in enumerate(table.rows)
+        for c in numbered
+        if row[c].strip() not in ("", "NA", "nan")
+    ]
+    return replace(
+        table,
+        columns=[*(table.columns[c] for c in kept), "headline"],
+        rows=[[table.rows[i][each] for each in (*kept, c)] for i, c in cells],
+        numbers=[table.numbers[i] for i, _ in cells],
+    )
 
 
 def row_filter(table: Batch, rules: tuple[str, ...]) -> Callable[[list[str]], bool]:

@@ -4,7 +4,7 @@ import hashlib
 import os
 import re
 from collections.abc import Iterator
-from datetime import datetime, time
+from datetime import UTC, datetime, time
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from connectors.base import limits
@@ -17,9 +17,10 @@ from connectors.formats.batch import Batch, Reading
 from connectors.news import columns as news_columns
 from connectors.news.columns import NewsColumns
 from connectors.news.tags import row_tags
+from connectors.news.times import DATE_NAMES, time_cells, with_days_carried
 from connectors.parsing.cleaning import clean_text
 from connectors.parsing.dates import DateColumn
-from connectors.parsing.stamps import Moment, day_of
+from connectors.parsing.stamps import Moment, day_of, is_in_future
 from connectors.tables.reader import is_frame, keys, read_batches
 
 if TYPE_CHECKING:
@@ -27,7 +28,9 @@ if TYPE_CHECKING:
 
 _CUT_SHORT = re.compile(r"(?:\.\.\.|…|\[(?:…|\.\.\.)\])?$")
 _COUNT_OF_REST = re.compile(r" ?\[\+\d+ chars\]$")
-_NO_TEXT = frozenset(("", "nan", "NaN", "null", "None", "N/A", "[Removed]"))
+_NO_TEXT = frozenset(
+    ("", "nan", "NaN", "null", "None", "N/A", "[Removed]", "[removed]", "[deleted]", "[deleted by user]")
+)
 
 
 class Article(NamedTuple):
@@ -67,7 +70,7 @@ def iter_news(sources: Any, options: NewsOptions, report: ReadReport) -> Iterato
     if given and all(isinstance(item, dict) for item in given):
         import pandas as pd
 
-        given = [pd.DataFrame(given)]
+        given = [pd.json_normalize(given)]
     found = [
         each for item in given or [[]] for each in ([item] if is_frame(item) else find_sources(item, report))
     ]
@@ -87,11 +90,12 @@ def source_articles(source: Any, options: NewsOptions, report: ReadReport) -> It
     prose = keys(
         news_columns.HEADLINE_NAMES, news_columns.TEXT_NAMES, options.text_column, [options.headline_column]
     )
-    known = prose | keys(news_columns.DATE_NAMES, news_columns.ID_NAMES, [options.date_column])
+    known = prose | keys(DATE_NAMES, news_columns.ID_NAMES, [options.date_column])
     dates = DateColumn("the DataFrame" if is_frame(source) else source.name, options.date_order)
     waiting: list[tuple[Batch, NewsColumns, list[str]]] = []  # until the order of day and month is known
-    names, columns = None, None
-    for batch in read_batches(source, Reading(options, report, known, prose)):
+    names, columns, cells = None, None, [""]
+    for given in read_batches(source, Reading(options, report, known, prose)):
+        batch = news_columns.one_headline_a_row(given, options)
         if columns is None or batch.columns != names:
             is_first, names, columns = (
                 columns is None,
@@ -101,7 +105,7 @@ def source_articles(source: Any, options: NewsOptions, report: ReadReport) -> It
             report.columns[columns.describe(batch)] += is_first
             if columns.tags.tickers is not None:
                 report.asset_column = report.asset_column or batch.columns[columns.tags.tickers]
-        cells = _date_cells(batch, columns)
+        cells = with_days_carried(time_cells(batch, columns.times), cells[-1] if cells else "")
         dates.see(cells)
         waiting.append((batch, columns, cells))
         while waiting and dates.settled:
@@ -109,15 +113,6 @@ def source_articles(source: Any, options: NewsOptions, report: ReadReport) -> It
     dates.finish()
     for held in waiting:
         yield _articles(*held, dates, options, report)
-
-
-def _date_cells(batch: Batch, columns: NewsColumns) -> list[str]:
-    if not columns.dates:
-        return [""] * len(batch.rows)
-    if len(columns.dates) == 1:
-        return batch.cells(columns.dates[0])
-    day, clock = columns.dates
-    return [f"{row[day].removesuffix('T00:00:00')} {row[clock]}".strip() for row in batch.rows]
 
 
 def _articles(
@@ -141,6 +136,13 @@ def _articles(
         for cell, moment in moments.items()
         if moment and _is_bare_day(moment, from_the_times)
     }
+    if zone := columns.times.zone:
+        bare = {cell: at for cell, at in moments.items() if isinstance(at, datetime) and not at.tzinfo}
+        moments |= {cell: at.replace(tzinfo=zone) for cell, at in bare.items()}
+        if bare:
+            report.stated_zones[batch.columns[columns.times.columns[0]]] = zone.key
+    now = datetime.now(UTC)
+    future = {cell for cell, moment in moments.items() if moment and is_in_future(moment, now)}
     ids = (
         [""] * len(cells)
         if columns.id is None
@@ -151,6 +153,8 @@ def _articles(
     for row, (given, cell, headline, texts) in enumerate(zip(ids, cells, headlines, all_texts, strict=True)):
         published = moments[cell]
         if published and (headline or texts):
+            if cell in future:
+                report.future(batch.place(row), cell)
             for tickers, score in tags[row]:
                 if score is None and options.score_column:
                     report.drop(batch.place(row), f"no score in '{options.score_column}'")

@@ -12,7 +12,13 @@ from connectors.parsing.tickers import is_ticker, split_tickers, vendor_entries
 # In order of preference.
 TICKER_NAMES = (
     *("ticker", "tickers", "symbol", "symbols", "stock_symbol", "stock_ticker", "ticker_symbol", "tic"),
-    *("ticker_sentiment", "relatedTickers", "finance.stockTickers", "company_ticker", "entity_ticker"),
+    *(
+        "ticker_sentiment",
+        "relatedTickers",
+        "content.finance.stockTickers",
+        "company_ticker",
+        "entity_ticker",
+    ),
     *("stock", "stocks", "ric", "rics", "asset", "assets", "mentioned_companies", "related", "entities"),
 )
 LEAST_RELEVANCE = 0.2  # of the vendor's scale; below it, a company is only mentioned in passing
