@@ -8,24 +8,31 @@ from typing import Any
 import pandas as pd
 
 from connectors.base.errors import InputError, suggest
-from shmbs_model.backtest.baselines import ArmaGarch, Constant
-from shmbs_model.backtest.protocol import BacktestModel, Outcome, Window
+from shmbs_model.backtest.baselines import SHRUNK_GJR, ArmaGarch, Constant, FilteredHistory, RiskMetrics
+from shmbs_model.backtest.protocol import BacktestModel, Outcome, Simulator, Window
 from shmbs_model.har.model import HAR, HARGARCH
 from shmbs_model.regimes.rules import BUILT_IN, RegimeIndicator, find_indicator
+from shmbs_model.results.base_fit import BaseFit
 from shmbs_model.structural.model import SHMBSGARCH
 from shmbs_model.volatility.garch import GarchSpec
 from softinfo.plugins import import_object
 
 ZERO, NO_REGIME = "zero", "mbs-garch"
-GARCH_BASELINES = ("gjr-skewt", "garch-t", "arma-garch")  # the strongest first
+CONSTANT = (ZERO, "mean")
+GARCH_BASELINES = ("gjr-shrunk", "gjr-skewt", "garch-t", "arma-garch")  # the strongest first
+DESK_BASELINES = ("ewma", "fhs", "gjr-shrunk")
 _BASELINES: dict[str, Any] = {
     ZERO: Constant(ZERO),
     "mean": Constant("mean"),
     "arma-garch": ArmaGarch("arma-garch", GarchSpec("garch", "t"), has_moving_average=True),
     "garch-t": ArmaGarch("garch-t", GarchSpec("garch", "t")),
     "gjr-skewt": ArmaGarch("gjr-skewt", GarchSpec("gjr", "skewt")),
+    "ewma": RiskMetrics("ewma"),
+    "fhs": FilteredHistory("fhs"),
+    "gjr-shrunk": ArmaGarch("gjr-shrunk", SHRUNK_GJR, has_lag=False),
 }
-NAMES = (*_BASELINES, "har", "har-garch", NO_REGIME, "mbs-sentiment", *BUILT_IN)
+FIXED_ERRORS = (*_BASELINES, "har", "har-garch")  # --errors does not reach these
+NAMES = (*FIXED_ERRORS, NO_REGIME, "mbs-sentiment", *BUILT_IN)
 
 
 @dataclass(frozen=True)
@@ -45,9 +52,23 @@ class Structural:
         )
 
     def forecast(self, window: Window) -> Outcome:
-        model = SHMBSGARCH(window.train, window.soft, regime=self.indicator, **self.options)
+        assets = set(window.train.columns.str.lower())
+        options = {
+            name: {key: each for key, each in value.items() if key.lower() in assets}
+            if isinstance(value, dict)
+            else value
+            for name, value in self.options.items()
+        }
+        if self.indicator is None or "soft" not in self.indicator.signals:
+            options["weight"] = "fixed"  # only an indicator that reads D can say what share of it is news
+        model = SHMBSGARCH(window.train, window.soft, regime=self.indicator, **options)
         fit = model.fit(seed=window.seed, jobs=1, **self.sampling)  # type: ignore[arg-type]
-        return Outcome(fit.update(window.test, window.soft).one_step().select(slice(-1)), fit.fitted())
+        updated = fit.update(window.test, window.soft)
+        return Outcome(updated.one_step().select(slice(-1)), fit.fitted(), paths=_simulator(updated))
+
+
+def _simulator(updated: BaseFit) -> Simulator:
+    return lambda horizon, count: (each.paths for each in updated.predict_each(horizon, paths=count))
 
 
 @dataclass(frozen=True)
@@ -60,7 +81,8 @@ class Hysteretic:
     def forecast(self, window: Window) -> Outcome:
         kind = HARGARCH if self.name == "har-garch" else HAR
         fits = [kind(series).fit(seed=window.seed, **self.sampling) for _, series in window.train.items()]  # type: ignore[arg-type]
-        forecasts = [fit.update(window.test).one_step().select(slice(-1)) for fit in fits]
+        trading = [fit for fit, count in zip(fits, window.test.count(), strict=True) if count]
+        forecasts = [fit.update(window.test).one_step().select(slice(-1)) for fit in trading]
         return Outcome(forecasts, pd.concat([fit.fitted() for fit in fits], axis=1, sort=True))
 
 
@@ -68,12 +90,20 @@ def name_of(model: Any) -> str:
     return str(getattr(model, "name", type(model).__name__))
 
 
+def default_models(has_index: bool, has_news: bool, needs_paths: bool) -> list[str]:
+    """Those that answer the question which the inputs ask."""
+    desk = list(DESK_BASELINES) if needs_paths else []
+    if has_news:
+        return ["gjr-skewt", *desk, *(BUILT_IN if has_index else []), "price-garch", "news-garch"]
+    return ["arma-garch", "garch-t", "gjr-skewt", *desk, NO_REGIME, *(BUILT_IN if has_index else ["I"])]
+
+
 def find_models(
     choices: Any, has_index: bool, options: dict[str, Any], sampling: dict[str, int]
 ) -> list[Any]:
     """The models asked for, after `zero`, with the same model without D before each that reads it."""
     if choices is None:
-        choices = [*GARCH_BASELINES[::-1], NO_REGIME, *(BUILT_IN if has_index else ["I"])]
+        choices = default_models(has_index, False, False)
     elif isinstance(choices, str):
         choices = [name.strip() for name in choices.split(",") if name.strip()]
     elif not isinstance(choices, Sequence):

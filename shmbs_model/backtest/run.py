@@ -10,17 +10,19 @@ import pandas as pd
 
 from connectors.base.errors import InputError, warn
 from connectors.base.settings import join_options, split_options
-from shmbs_model.backtest.models import find_models, name_of
+from connectors.prices.reader import is_bars
+from shmbs_model.backtest import inputs
+from shmbs_model.backtest.models import default_models, find_models, name_of
 from shmbs_model.backtest.protocol import Window
 from shmbs_model.backtest.result import Backtest
+from shmbs_model.backtest.rows import Judged
+from shmbs_model.backtest.settings import RiskTestSettings
 from shmbs_model.backtest.store import WindowStore
 from shmbs_model.backtest.window import Done, Task, is_built_in, run_task
 from shmbs_model.base.settings import BacktestSettings, ModelSettings, Priors
-from shmbs_model.inputs import checks
-from shmbs_model.inputs.history import History
-from shmbs_model.risk.predictive import long_table
+from shmbs_model.inputs.checks import day_label
+from shmbs_model.risk.positions import PORTFOLIO
 from shmbs_model.structural.defaults import filled_model
-from softinfo.index.soft_index import SoftIndex, load_index
 from softinfo.parallel import Workers, finished_tasks, send_by_value
 from softinfo.progress import tracked
 
@@ -31,34 +33,61 @@ def run_backtest(
     *,
     models: Any = None,
     folder: str | os.PathLike[str] | None = None,
+    bars: Any = None,
+    holdings: Any = None,
     **options: Any,
 ) -> Backtest:
     """Refit each model on every window, and forecast the days after it one at a time.
 
+    `returns` sets the days, and may be the table of `connectors.read_bars`. `bars` is that table with days from
+    before them, which the models of news learn from.
+
     `models` holds names, regime indicators and your own `BacktestModel`s. With `folder`, each finished window is
-    kept there, so that a run can resume, and so are the results. The keywords are the flags of `softinfo backtest`,
-    such as `window`, `step`, `errors`, `seed` and `jobs`.
+    kept there, so that a run can resume, and so are the results. The other keywords are the flags of
+    `softinfo backtest`, such as `events`, `holdings`, `horizon`, `window`, `step`, `errors`, `seed` and `jobs`.
     """
-    settings, model, priors, workers = split_options(
-        options, BacktestSettings, ModelSettings, Priors, Workers
+    if isinstance(options.get("weights"), pd.Series):
+        options["weights"] = options["weights"].to_dict()
+    settings, judging, model, priors, workers = split_options(
+        options, BacktestSettings, RiskTestSettings, ModelSettings, Priors, Workers
     )
-    frame = _checked_returns(returns, settings)
-    filled_model(model, frame.columns)
+    frame = inputs.checked_returns(returns, settings)
+    held = inputs.checked_positions(frame, judging.weights, holdings)
+    if models is None:
+        models = default_models(soft is not None, False, held is not None or judging.horizon > 1)
     sampling = {name: getattr(settings, name) for name in ("draws", "burn", "chains")}
-    chosen = find_models(models, soft is not None, model.to_mapping() | priors.to_mapping(), sampling)
-    index = _checked_index(soft, frame) if any(map(_is_given_d, chosen)) else None
+    chosen = find_models(models, soft is not None, _by_name(model, frame) | priors.to_mapping(), sampling)
+    given = inputs.Inputs(
+        frame,
+        inputs.checked_index(soft, frame) if any(_is_given(found, "d") for found in chosen) else None,
+        inputs.checked_bars(returns if bars is None and is_bars(returns) else bars, frame),
+        held,
+        holdings is not None,
+        settings,
+        judging,
+    )
     for found in chosen:
         send_by_value(found)
         send_by_value(getattr(found, "indicator", None))
 
-    cuts = range(settings.window, len(frame), settings.step)
-    tasks = [_task(found, frame, index, cut, settings) for found in chosen for cut in cuts]
+    windows = [(window := given.window(cut), given.judged(cut, window.train.columns)) for cut in given.cuts]
+    tasks = [_task(found, *parts, settings.seed) for found in chosen for parts in windows]
     target = Path(folder).expanduser() if folder else None
     results = _run_all(tasks, WindowStore(target), workers)
+    partners = {
+        name_of(found): found.without_news for found in chosen if getattr(found, "without_news", None)
+    }
+    one_day = _rows(tasks, [done.one_day for done in results])
+    if one_day is None:
+        raise InputError(_why_nothing(results, settings))
     result = Backtest(
-        *_tables(tasks, results),
+        _with_news_factor(one_day, partners),
+        _windows_table(tasks, results, given),
         {name_of(found): getattr(found, "without_d", None) for found in chosen},
-        join_options(settings, model, priors),
+        join_options(settings, judging, model, priors),
+        horizon_forecasts=_rows(tasks, [done.whole_horizon for done in results]),
+        without_news=partners,
+        positions={} if held is None else {str(asset): amount for asset, amount in held.items() if amount},
     )
     if target:
         result.save(target)
@@ -67,46 +96,35 @@ def run_backtest(
     return result
 
 
-def _checked_returns(returns: Any, settings: BacktestSettings) -> pd.DataFrame:
-    frame = checks.as_frame(returns, "returns").dropna(how="all")
-    if len(frame) <= settings.window:
-        raise InputError(
-            f"There are {len(frame):,} days of returns, and a backtest needs more than its window of "
-            f"{settings.window}. Give a longer period, or a shorter --window."
-        )
-    checks.check_series(frame)
-    checks.check_returns(frame)
-    return frame
+def _by_name(model: ModelSettings, returns: pd.DataFrame) -> dict[str, Any]:
+    """Values that were listed in the assets' order are given their names, since a window may lack an asset."""
+    filled_model(model, returns.columns)
+    return {
+        name: dict(zip(returns, value, strict=True)) if isinstance(value, tuple) and len(value) > 1 else value
+        for name, value in model.to_mapping().items()
+    }
 
 
-def _checked_index(soft: Any, frame: pd.DataFrame) -> SoftIndex | None:
-    if soft is None:
-        return None
-    if not isinstance(frame.index, pd.DatetimeIndex):
-        raise InputError("A backtest with D needs returns that are indexed by dates. Give both their dates.")
-    history = History.of(frame, soft)  # refuses names and dates that do not match
-    d = history.inputs["soft"]
-    return history.index or load_index(long_table(d.index, d.columns, d=d))
+def _is_given(model: Any, part: str) -> bool:
+    """A built-in model gets only what it reads, so that its finished windows outlast a change in the rest."""
+    return getattr(model, f"reads_{part}", not is_built_in(model))
 
 
-def _is_given_d(model: Any) -> bool:
-    return getattr(model, "reads_d", not is_built_in(model))
-
-
-def _task(
-    model: Any, frame: pd.DataFrame, index: SoftIndex | None, cut: int, settings: BacktestSettings
-) -> Task:
-    train = frame.iloc[0 if settings.expanding else cut - settings.window : cut]
-    test = frame.iloc[cut : cut + settings.step]
+def _task(model: Any, window: Window, judged: Judged, seed: int) -> Task:
     # From the name and the day, so that a result does not depend on what else is in the run.
-    label = f"{name_of(model)} {checks.day_label(train.index[-1])}"
-    seed = int(np.random.SeedSequence([settings.seed, zlib.crc32(label.encode())]).generate_state(1)[0])
-    known = index.between(end=test.index[-1]) if index and _is_given_d(model) else None
-    return Task(model, Window(train, test, known, seed))
+    label = f"{name_of(model)} {day_label(window.train.index[-1])}"
+    own_seed = int(np.random.SeedSequence([seed, zlib.crc32(label.encode())]).generate_state(1)[0])
+    parts = {"d": ["soft"], "bars": ["bars"], "news": ["events", "event_dates", "as_of"]}
+    unread = [name for part, names in parts.items() if not _is_given(model, part) for name in names]
+    return Task(model, window._replace(seed=own_seed, **dict.fromkeys(unread)), judged)
 
 
 def _run_all(tasks: list[Task], store: WindowStore, workers: Workers) -> list[Done]:
-    results = {place: done for place, task in enumerate(tasks) if (done := store.read(task))}
+    results = {
+        place: done
+        for place, task in enumerate(tasks)
+        if (done := store.read(task) if task.window.test.count().any() else Done({}, {}, {}, []))
+    }
     # The slow models come last in the list. Started first, they leave no worker idle at the end.
     waiting = [place for place in reversed(range(len(tasks))) if place not in results]
     finished = finished_tasks(run_task, (tasks[place] for place in waiting), workers)
@@ -116,19 +134,49 @@ def _run_all(tasks: list[Task], store: WindowStore, workers: Workers) -> list[Do
     return [results[place] for place in range(len(tasks))]
 
 
-def _tables(tasks: list[Task], results: list[Done]) -> tuple[pd.DataFrame, pd.DataFrame]:
-    forecasts, windows = [], []
-    for (model, window), done in zip(tasks, results, strict=True):
-        label = {"model": name_of(model), "cutoff": window.train.index[-1]}
-        if not done.error:
-            forecasts.append(pd.DataFrame(label | done.columns))
+def _why_nothing(results: list[Done], settings: BacktestSettings) -> str:
+    for done in results:
+        if done.error:
+            return f"Every window failed. The first: {done.error}"
+    return (
+        f"No asset has {inputs.fewest_days(settings.window)} training days in any window and a return after "
+        "it. Give a longer period."
+    )
+
+
+def _label(task: Task) -> dict[str, Any]:
+    return {"model": name_of(task.model), "cutoff": task.window.train.index[-1]}
+
+
+def _rows(tasks: list[Task], columns: list[dict[str, list[Any]]]) -> pd.DataFrame | None:
+    parts = [
+        pd.DataFrame(_label(task) | own) for task, own in zip(tasks, columns, strict=True) if own.get("date")
+    ]
+    if not parts:
+        return None
+    return pd.concat(parts, ignore_index=True).astype({"date": tasks[0].window.test.index.dtype})
+
+
+def _with_news_factor(forecasts: pd.DataFrame, partners: dict[str, str]) -> pd.DataFrame:
+    if not partners:
+        return forecasts
+    keys = forecasts[["model", "date", "asset"]]
+    partner_rows = keys.assign(model=keys["model"].map(partners)).merge(forecasts[[*keys, "sd"]], how="left")
+    return forecasts.assign(news_factor=forecasts["sd"] / partner_rows["sd"])
+
+
+def _windows_table(tasks: list[Task], results: list[Done], given: inputs.Inputs) -> pd.DataFrame:
+    rows = []
+    for task, done in zip(tasks, results, strict=True):
+        is_out = {asset: asset not in task.window.train for asset in given.returns}
+        if given.held is not None:
+            is_out[PORTFOLIO] = task.judged.held is None
         notes = {"error": done.error, "warnings": " | ".join(done.warnings)}
-        windows += [
-            label | {"asset": asset, "in_sample_mse": done.in_sample.get(asset, np.nan)} | notes
-            for asset in window.train
+        rows += [
+            _label(task)
+            | {"asset": asset, "in_sample_mse": done.in_sample.get(asset, np.nan)}
+            | notes
+            | {"left_out": int(out)}
+            for asset, out in is_out.items()
         ]
-    if not forecasts:
-        raise InputError(f"Every window failed. The first: {results[0].error}")
-    table = pd.concat(forecasts, ignore_index=True)
-    table["date"] = table["date"].astype(tasks[0].window.test.index.dtype)
-    return table, pd.DataFrame(windows)
+    return pd.DataFrame(rows)

@@ -38,13 +38,17 @@ class WindowStore:
         identity = _identity(task.model) if self._folder else None
         if not self._folder or identity is None:
             return None
-        train, test, index, seed = task.window
-        digest = hashlib.sha256(repr((_own_code(), identity, seed)).encode())
+        window, judged, index = task.window, task.judged, task.window.soft
+        held = None if judged.held is None else judged.held.tolist()
+        asked = (judged.whole, held, judged.horizon, judged.paths)
+        digest = hashlib.sha256(repr((_own_code(), identity, window.seed, window.as_of, asked)).encode())
         # Its z-scores are rebuilt for each window, so the stored ones play no part.
         rebuilt = ["epu_z", "news_z", "d", "train_start", "train_end"] if index and not index.given else []
-        for frame in (train, test, *([index.table.drop(columns=rebuilt)] if index else [])):
-            digest.update(repr(list(frame.columns)).encode())
-            digest.update(pd.util.hash_pandas_object(frame).to_numpy().tobytes())
+        soft = index.table.drop(columns=rebuilt) if index else None
+        for frame in (window.train, judged.returns, soft, window.bars, window.events, window.event_dates):
+            digest.update(repr(None if frame is None else (list(frame.columns), frame.attrs)).encode())
+            if frame is not None:
+                digest.update(pd.util.hash_pandas_object(frame).to_numpy().tobytes())
         return self._folder / f"{digest.hexdigest()[:32]}.json"
 
 
@@ -52,8 +56,9 @@ class WindowStore:
 def _own_code() -> str:
     digest = hashlib.sha256(repr(current_versions()).encode())
     for package in ("softinfo", "shmbs_model"):
-        for path in sorted(Path(str(sys.modules[package].__file__)).parent.rglob("*.py")):
-            digest.update(path.read_bytes())
+        files = Path(str(sys.modules[package].__file__)).parent.rglob("*")
+        for path in sorted(path for path in files if path.suffix in (".py", ".json", ".toml")):
+            digest.update(path.read_bytes())  # shipped weights count as code
     return digest.hexdigest()
 
 

@@ -8,25 +8,39 @@ import pandas as pd
 
 from connectors.base.errors import DataWarning, InputError
 from shmbs_model.backtest.models import name_of
+from shmbs_model.backtest.peeking import changed_from
 from shmbs_model.backtest.protocol import Outcome, Window
-from shmbs_model.risk.predictive import TABLE_LEVELS, Predictive, long_table
-from softinfo.index.soft_index import SoftIndex
-
-FORECAST_COLUMNS = ["date", "asset", "actual", "mean", "sd", *TABLE_LEVELS, "log_score", "pit", "p_regime"]
+from shmbs_model.backtest.rows import (
+    COLUMNS,
+    HORIZON_COLUMNS,
+    Judged,
+    Resampled,
+    one_day_rows,
+    simulated_rows,
+)
+from shmbs_model.risk.predictive import Predictive, long_table
 
 
 class Task(NamedTuple):
     model: Any
     window: Window
+    judged: Judged
 
 
 class Done(NamedTuple):
     """Plain data, so that it can be stored as JSON."""
 
-    columns: dict[str, list[Any]]  # FORECAST_COLUMNS; empty when it failed
+    one_day: dict[str, list[Any]]  # by column; empty when it failed
+    whole_horizon: dict[str, list[Any]]
     in_sample: dict[str, float]  # mean squared error, by asset
     warnings: list[str]
     error: str = ""
+
+
+class _Forecasts(NamedTuple):
+    one_day: pd.DataFrame
+    whole_horizon: pd.DataFrame
+    fitted: pd.DataFrame | None
 
 
 def is_built_in(model: Any) -> bool:
@@ -38,62 +52,63 @@ def run_task(task: Task) -> Done:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", DataWarning)
         try:
-            table, fitted = _forecast(task.model, task.window)
+            found = _forecast(task)
             if not is_built_in(task.model):
-                _check_no_peeking(task, table)
+                _check_no_peeking(task, found)
         except Exception as error:
-            return Done(
-                {},
-                {},
-                [],
-                str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}",
-            )
-    notes = dict.fromkeys(str(found.message) for found in caught if found.category is DataWarning)
-    in_sample = {} if fitted is None else np.square(task.window.train - fitted).mean().to_dict()
-    table["date"] = table["date"].astype(str)
-    return Done({name: table[name].tolist() for name in FORECAST_COLUMNS}, in_sample, list(notes))
+            cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+            return Done({}, {}, {}, [], cause)
+    notes = dict.fromkeys(str(each.message) for each in caught if each.category is DataWarning)
+    in_sample = {} if found.fitted is None else np.square(task.window.train - found.fitted).mean().to_dict()
+    return Done(_plain(found.one_day), _plain(found.whole_horizon), in_sample, list(notes))
 
 
-def _forecast(model: Any, window: Window) -> tuple[pd.DataFrame, pd.DataFrame | None]:
+def _plain(table: pd.DataFrame) -> dict[str, list[Any]]:
+    return {str(name): column.tolist() for name, column in table.astype({"date": str}).items()}
+
+
+def _forecast(task: Task) -> _Forecasts:
+    model, window, judged = task
     index = window.soft and window.soft.rebuild(window.train.index[0], window.train.index[-1])
-    answer = model.forecast(Window(window.train.copy(), window.test.copy(), index, window.seed))
-    forecasts, fitted = answer if isinstance(answer, Outcome) else (answer, None)
-    parts = forecasts if isinstance(forecasts, list) else [forecasts]
-    if not all(isinstance(part, Predictive) for part in parts):
+    # Copies, since the windows of one process share these frames and a model may write to its own.
+    frames = window._asdict() | vars(window)
+    copies = {name: frame.copy() for name, frame in frames.items() if isinstance(frame, pd.DataFrame)}
+    answer = model.forecast(window._replace(soft=index, **copies))
+    outcome = answer if isinstance(answer, Outcome) else Outcome(answer)
+    one_day, whole_horizon = _asset_rows(task, outcome.forecasts), pd.DataFrame(columns=HORIZON_COLUMNS)
+    if judged.needs_paths and outcome.paths:
+        paths = outcome.paths(judged.horizon, judged.paths)
+        portfolio, whole_horizon = simulated_rows(paths, window.test.index, judged)
+        if len(portfolio):
+            one_day = pd.concat([one_day, portfolio]).sort_values("date", kind="stable", ignore_index=True)
+    return _Forecasts(one_day, whole_horizon, outcome.fitted)
+
+
+def _asset_rows(task: Task, forecasts: Any) -> pd.DataFrame:
+    parts, test = forecasts if isinstance(forecasts, list) else [forecasts], task.window.test
+    if not all(isinstance(part, Predictive | Resampled) for part in parts):
         raise InputError(
-            f"{name_of(model)}.forecast must return a Predictive. Make one with Predictive.of(mean, sd)."
+            f"{name_of(task.model)}.forecast must return a Predictive. Make one with Predictive.of(mean, sd)."
         )
-    table = pd.concat([_scored(part, window.test) for part in parts]).set_index(["date", "asset"])
-    wanted = long_table(window.test.index, window.test.columns, actual=window.test).dropna()
-    table = table.reindex(pd.MultiIndex.from_frame(wanted[["date", "asset"]])).reset_index()
+    table = pd.concat([one_day_rows(part, task.judged) for part in parts if len(part.days)])
+    wanted = long_table(test.index, test.columns, actual=test).dropna()
+    table = table.set_index(["date", "asset"]).reindex(pd.MultiIndex.from_frame(wanted[["date", "asset"]]))
     is_bad = ~(np.isfinite(table["mean"]) & np.isfinite(table["sd"]) & (table["sd"] > 0))
-    for date, asset in table.loc[is_bad, ["date", "asset"]].to_numpy():
+    for date, asset in table.index[is_bad]:
         raise InputError(f"It gave no finite forecast with a positive sd for '{asset}' on {str(date)[:10]}.")
-    return table, fitted
+    return table.reset_index()[COLUMNS]
 
 
-def _scored(found: Predictive, test: pd.DataFrame) -> pd.DataFrame:
-    actual = test.reindex(index=found.days, columns=found.assets).to_numpy()
-    table = found.table().assign(actual=actual.ravel())
-    return table.assign(log_score=found.log_density(actual).ravel(), pit=found.cdf(actual).ravel())
-
-
-def _check_no_peeking(task: Task, table: pd.DataFrame) -> None:
+def _check_no_peeking(task: Task, found: _Forecasts) -> None:
     """A user's model sees the test days, so change them from the middle on and see that it kept to the past."""
-    model, window = task
-    day = window.test.index[len(window.test) // 2]
-    test = window.test.copy()
-    test.loc[day:] = -1.5 * test.loc[day:] + window.train.std()
-    index = window.soft
-    if index is not None:
-        rows = index.table.copy()
-        changed = [column for column in ("d", "news", "epu") if column in rows]
-        rows.loc[rows["date"] >= day, changed] = 1 - 1.5 * rows.loc[rows["date"] >= day, changed]
-        index = SoftIndex(rows, index.recipe)
-    again = _forecast(model, window._replace(test=test, soft=index))[0]
-    before, after = (found.loc[found["date"] <= day, ["mean", "sd"]] for found in (table, again))
-    if not np.allclose(before, after, rtol=1e-6, atol=0):
-        raise InputError(
-            f"Its forecasts up to {str(day)[:10]} changed when that day and later ones did, so it looks "
-            "ahead or is random. Use only earlier days, and take any randomness from window.seed."
-        )
+    day = task.window.test.index[len(task.window.test) // 2]
+    again = _forecast(task._replace(window=changed_from(task.window, day)))
+    for tables in ((found.one_day, again.one_day), (found.whole_horizon, again.whole_horizon)):
+        if tables[0].empty:
+            continue
+        before, after = (table.loc[table["date"] <= day, ["mean", "sd"]].astype(float) for table in tables)
+        if not np.allclose(before, after, rtol=1e-6, atol=0):
+            raise InputError(
+                f"Its forecasts up to {str(day)[:10]} changed when that day and later ones did, so it looks "
+                "ahead or is random. Use only earlier days, and take any randomness from window.seed."
+            )

@@ -1,0 +1,34 @@
+"""A window with another future, to see whether a model's forecasts depend on it."""
+
+from typing import Any
+
+import pandas as pd
+
+from shmbs_model.backtest.protocol import Window
+from softinfo.index.soft_index import SoftIndex
+
+
+def changed_from(window: Window, day: Any) -> Window:
+    """With all changed that a forecast of `day` may not know."""
+    test = window.test.copy()
+    test.loc[day:] = -1.5 * test.loc[day:] + window.train.std()
+    return window._replace(
+        test=test,
+        soft=window.soft and _changed_index(window.soft, day),
+        bars=None if window.bars is None else _changed_bars(window.bars, test.loc[day:]),
+    )
+
+
+def _changed_index(index: SoftIndex, day: Any) -> SoftIndex:
+    rows = index.table.copy()
+    changed = [column for column in ("d", "news", "epu") if column in rows]
+    rows.loc[rows["date"] >= day, changed] = 1 - 1.5 * rows.loc[rows["date"] >= day, changed]
+    return SoftIndex(rows, index.recipe)
+
+
+def _changed_bars(bars: pd.DataFrame, returns: pd.DataFrame) -> pd.DataFrame:
+    changed, later = bars.copy(), bars.index >= returns.index[0]
+    for field, factor in {"open": 1.02, "high": 1.1, "low": 0.9, "close": 0.98, "volume": 3.0}.items():
+        changed.loc[later, field] = factor * bars.loc[later, field].to_numpy()
+    changed.loc[later, "return"] = returns.reindex(bars.index[later]).to_numpy()
+    return changed
