@@ -1,11 +1,13 @@
 """A user's series, checked once where they enter the model."""
 
+import math
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from connectors.base.errors import InputError, suggest, warn
+from shmbs_model.inputs.units import whole_of
 
 FEWEST_DAYS = 30
 
@@ -105,6 +107,37 @@ def check_series(series: pd.DataFrame, fewest: int = FEWEST_DAYS) -> None:
         raise InputError(
             f"'{series.columns[a]}' and '{series.columns[b]}' are the same series up to a factor, so their "
             "noise has no covariance to estimate. Leave one out."
+        )
+
+
+def check_closing_times(returns: pd.DataFrame) -> None:
+    """Warn of markets that close hours apart. One's return then follows the other's of the day before."""
+    centred = returns - returns.mean()
+    if returns.shape[1] < 2 or not math.isfinite(whole_of(returns)):
+        return
+    signs, seen = np.sign(centred).fillna(0).to_numpy(), returns.notna().to_numpy().astype(float)
+    shared = np.maximum(seen[1:].T @ seen[:-1], 1)
+    follows = signs[1:].T @ signs[:-1] / shared  # of signs, which a few wild days cannot sway
+    # Two exchanges each have weekdays on which only the other trades.
+    listed = (returns.ffill().notna() & returns.bfill().notna()).to_numpy()
+    alone = seen.T @ (listed - seen)
+    by_chance = np.sqrt(2 * np.log(returns.shape[1] ** 2 * 1000) / shared)
+    has_holidays = np.minimum(alone, alone.T) >= np.maximum(shared / 100, 2)
+    leads = (follows - np.maximum(follows.T, 0) > np.maximum(by_chance, 0.15)) & ~np.eye(
+        len(shared), dtype=bool
+    )
+    for early, late in np.argwhere(leads | has_holidays)[:1]:
+        a, b = returns.columns[[early, late]]
+        sign = (
+            f"'{a}' follows '{b}' of the day before"
+            if leads[early, late]
+            else f"'{a}' and '{b}' trade on different days"
+        )
+        warn(
+            f"{sign}, as markets in different time zones do. A row is taken as known at one time, the later "
+            "close. If their closing times differ, the earlier market's forecast uses a close that came after "
+            "its own, and their one-day correlation is too low. Fit each time zone apart, or use prices taken "
+            "at one time of day."
         )
 
 

@@ -31,6 +31,7 @@ class Design:
     history: History
     settings: ModelSettings
     garches: tuple[Garch, ...]  # one for each asset, or none
+    shared_tails: bool = False  # as in fits of the first release, whose forecasts stay as they were
 
     @cached_property
     def unit(self) -> Array:
@@ -63,6 +64,14 @@ class Design:
     @property
     def garch_sd(self) -> Array:
         return self._filtered[1]
+
+    @property
+    def return_sd(self) -> Array:
+        return self.garch_sd
+
+    @property
+    def degarched(self) -> Array:
+        return self._filtered[0]
 
     @cached_property
     def volatility(self) -> Array:

@@ -1,7 +1,9 @@
 """A fitted SH-MBS-GARCH model."""
 
 import dataclasses
+import functools
 import json
+from collections.abc import Iterator
 from typing import Any, Self
 
 import numpy as np
@@ -12,6 +14,7 @@ from connectors.base.errors import InputError
 from connectors.base.settings import split_options
 from shmbs_model.base.settings import ForecastSettings, ModelSettings, Priors, SamplerSettings
 from shmbs_model.inputs.history import History
+from shmbs_model.inputs.revisions import REVISABLE_DAYS
 from shmbs_model.mcmc.draws import BOUNDS, SAMPLE
 from shmbs_model.regimes.hysteresis import Quantiles, Switch, known_in
 from shmbs_model.regimes.rules import SIGNALS, RegimeIndicator, find_indicator
@@ -24,6 +27,7 @@ from shmbs_model.structural.one_step import Forecaster
 from shmbs_model.structural.paths import simulate_paths
 from shmbs_model.structural.posterior import mixes
 from shmbs_model.volatility.garch import Garch
+from shmbs_model.volatility.shrinkage import as_correlation
 
 _FEWEST_REGIME_DAYS = 10
 
@@ -46,6 +50,7 @@ class Fit(BaseFit):
         super().__init__(posterior, design.history, sampling)
         self._daily, self._training, self._priors = daily, design, priors
         self._regime, self._indicator = regime, indicator
+        self._latest: Forecaster | None = None
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -132,20 +137,60 @@ class Fit(BaseFit):
             )
         return found
 
+    def garch_parameters(self) -> pd.DataFrame:
+        """A row for each asset's GARCH step, in the units of the returns. Empty if there is none."""
+        garches = zip(self._history.assets, self._training.garches, strict=False)
+        return pd.DataFrame([{"asset": name, "model": g.volatility, **g.parameters()} for name, g in garches])
+
+    def conditional_volatility(self) -> pd.DataFrame:
+        """Days x assets: the GARCH step's sd of each day's return, as known the day before."""
+        design = self._design()
+        return self._by_held_day(design.return_sd[:-1]) if design.garches else pd.DataFrame()
+
+    def standardised_residuals(self) -> pd.DataFrame:
+        """Days x assets: each return less the GARCH step's mean, over its conditional volatility."""
+        design = self._design()
+        return self._by_held_day(design.degarched) if design.garches else pd.DataFrame()
+
+    def correlation(self) -> pd.DataFrame:
+        """The correlation of the noise on the day after the last. Under constant errors it does not move."""
+        forecaster, assets = self._forecaster(), self._history.assets
+        if noise := forecaster.noise:
+            return pd.DataFrame(noise.dependence.after(noise.residuals).matrix, assets, assets)
+        covariances = forecaster.draws.obs_cov[np.arange(len(forecaster.regimes)), forecaster.regimes[:, -1]]
+        return pd.DataFrame(as_correlation(covariances.mean(axis=0)), assets, assets)
+
     def one_step(self) -> Predictive:
-        return self._forecaster().predictive()
+        return self._forecaster().predictive
 
     def _predict(self, settings: ForecastSettings) -> Forecast:
-        forecaster = self._forecaster()
-        paths, p_regime = simulate_paths(forecaster, settings, np.random.default_rng([self.seed, 1]))
-        days = self._history.next_days(settings.horizon)
+        known = len(self._history.days)
+        return next(self._predict_each(settings, range(known, known + 1)))
+
+    def _predict_each(self, settings: ForecastSettings, origins: range) -> Iterator[Forecast]:
+        forecaster, history = self._forecaster(), self._history
         inputs = {"soft": "D", "hard": "the hard signal", "exog": "the extra predictors"}
-        assumption = assumption_about([inputs[role] for role in self._history.inputs], settings)
-        return Forecast(forecaster.predictive().last_day(), days, paths, p_regime, assumption)
+        assumption = assumption_about([inputs[role] for role in history.inputs], settings)
+        simulated = simulate_paths(forecaster, settings, origins, self.seed)
+        for origin, (paths, p_regime) in zip(origins, simulated, strict=True):
+            day = origin - history.training_days
+            first = forecaster.predictive.select(slice(day, day + 1))
+            yield Forecast(first, history.days_from(origin, settings.horizon), paths, p_regime, assumption)
+
+    def _remedy_for_constant_variance(self) -> str | None:
+        is_constant = self._training.settings.errors == "constant"
+        return 'Fit again with --errors garch, or errors="garch".' if is_constant else None
+
+    def _design(self) -> Design:
+        is_training = self._history is self._training.history
+        return self._training if is_training else dataclasses.replace(self._training, history=self._history)
 
     def _forecaster(self) -> Forecaster:
-        design = dataclasses.replace(self._training, history=self._history)
-        return Forecaster(self.posterior, self._daily, design, self._priors, lambda: self._switch(design))
+        if self._latest is None or self._latest.design.history is not self._history:
+            design = self._design()
+            find_switch = functools.partial(self._switch, design)
+            self._latest = Forecaster(self.posterior, self._daily, design, self._priors, find_switch)
+        return self._latest
 
     def _switch(self, design: Design) -> Switch | None:
         """A user's indicator is looked for only when a forecast needs its rules, and must be the same."""
@@ -161,7 +206,8 @@ class Fit(BaseFit):
             levels = np.array([self.posterior[f"q_{name}"][0, -1] for name in self._sampled_signals])
             stored = self._daily["regime_path"].to_numpy()[0, -1]
             drawn = design.blend.applied_to(switch, mixes(self.posterior)[0, -1]) if design.blend else switch
-            if np.array_equal(drawn.path(levels)[: len(stored)], stored):
+            settled = len(stored) - REVISABLE_DAYS
+            if np.array_equal(drawn.path(levels)[:settled], stored[:settled]):
                 return switch
         raise InputError(f"The indicator '{self._regime}' does not give the regimes of this fit. {remedy}")
 
@@ -172,6 +218,9 @@ class Fit(BaseFit):
     def _by_day(self, values: np.ndarray) -> pd.DataFrame:
         days = self._history.days[: self._history.training_days]
         return pd.DataFrame(values[: len(days)], days, self._history.assets)
+
+    def _by_held_day(self, values: np.ndarray) -> pd.DataFrame:
+        return pd.DataFrame(values, self._history.days, self._history.assets)
 
     def _title(self) -> str:
         name = "MBS-GARCH" if self._training.garches else "MBS"
@@ -237,7 +286,6 @@ class Fit(BaseFit):
             "rho",
             "slope_mean",
             "damping",
-            "df",
         ):
             if name in means and means[name].any():
                 table[name] = means[name].to_numpy()
@@ -247,7 +295,11 @@ class Fit(BaseFit):
         return table
 
     def _stored(self) -> tuple[dict[str, xr.Dataset], dict[str, Any]]:
-        return {"daily": self._daily}, {"garch": [dataclasses.asdict(g) for g in self._training.garches]}
+        header = {
+            "garch": [dataclasses.asdict(garch) for garch in self._training.garches],
+            "tails": "shared" if self._training.shared_tails else "own",
+        }
+        return {"daily": self._daily}, header
 
     @classmethod
     def _restored(
@@ -255,7 +307,8 @@ class Fit(BaseFit):
     ) -> Self:
         regime = settings.pop("regime")
         model, priors = split_options(settings, ModelSettings, Priors)
-        design = Design(history, model, tuple(Garch(**entry) for entry in json.loads(tree.attrs["garch"])))
+        garches = tuple(Garch(**entry) for entry in json.loads(tree.attrs["garch"]))
+        design = Design(history, model, garches, shared_tails=tree.attrs.get("tails") != "own")
         return cls(
             tree["posterior"].to_dataset(), tree["daily"].to_dataset(), design, priors, sampling, regime, None
         )

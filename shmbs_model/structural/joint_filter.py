@@ -9,7 +9,6 @@ from shmbs_model.structural.sampler.gaussian import forward_solve
 from shmbs_model.structural.sampler.kalman import System, pair_entries, transform
 
 
-@kernel
 def predict_states(
     system: System, loadings: Array, values: Array, volatility: Array, obs_cov: Array, path: Array, df: float
 ) -> tuple[Array, Array, Array, Array]:
@@ -18,15 +17,29 @@ def predict_states(
     Also returns that last day's state mean and covariance. With finite `df` a surprising day counts for
     less, as it does under t errors; the filter is then an approximation.
     """
+    state, covariance = system.start_mean.copy(), np.diag(system.start_var)
+    means, variances = filter_on(system, loadings, values, volatility, obs_cov, path, df, state, covariance)
+    return means, variances, state, covariance
+
+
+@kernel
+def filter_on(
+    system: System,
+    loadings: Array,
+    values: Array,
+    volatility: Array,
+    obs_cov: Array,
+    path: Array,
+    df: float,
+    state: Array,
+    covariance: Array,
+) -> tuple[Array, Array]:
+    """`predict_states` from the first day's state and covariance, which are moved on in place."""
     days, series = values.shape
     size = len(system.noise_var)
     pair_rows, pair_columns, pair_values = pair_entries(system)
     means, variances = np.zeros((days + 1, series)), np.zeros((days + 1, series))
-    state, scratch = system.start_mean.copy(), np.empty(size * size)
-    flat = np.zeros(size * size)
-    covariance = flat.reshape(size, size)
-    for k in range(size):
-        covariance[k, k] = system.start_var[k]
+    flat, scratch = covariance.reshape(size * size), np.empty(size * size)
     shared, state_part = np.empty((series, size)), np.empty((series, series))
     factor, surprise, seen = np.empty((series, series)), np.empty(series), np.empty(series, np.int64)
 
@@ -84,4 +97,4 @@ def predict_states(
     for j in range(size):
         for k in range(j):
             covariance[j, k] = covariance[k, j]
-    return means, variances, state, covariance
+    return means, variances

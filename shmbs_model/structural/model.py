@@ -42,6 +42,7 @@ class SHMBSGARCH:
         regime: Any = "auto",
         hard: Any = None,
         exog: Any = None,
+        calendar: Any = None,
         **options: Any,
     ) -> None:
         settings, priors = split_options(options, ModelSettings, Priors)
@@ -61,7 +62,8 @@ class SHMBSGARCH:
             )
             settings = dataclasses.replace(settings, weight="fixed")
 
-        history = History.of(returns, soft if reads_soft else None, hard, exog)
+        history = History.of(returns, soft if reads_soft else None, hard, exog, calendar)
+        checks.check_closing_times(history.returns)
         longest_lag = max(settings.lags, settings.soft_lags, settings.exog_lags, settings.delay)
         checks.check_series(history.returns, checks.FEWEST_DAYS + 2 * max(longest_lag - 5, 0))
         _check_inputs(history, signals)

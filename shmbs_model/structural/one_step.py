@@ -1,6 +1,6 @@
 """One-day-ahead forecasts with fixed parameters and updated states, for each of some posterior draws."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cached_property
 
 import numpy as np
@@ -11,9 +11,11 @@ from shmbs_model.base.settings import Priors
 from shmbs_model.regimes.hysteresis import Switch
 from shmbs_model.risk.predictive import Predictive
 from shmbs_model.structural.design import Design
-from shmbs_model.structural.joint_filter import predict_states
+from shmbs_model.structural.joint_filter import filter_on, predict_states
+from shmbs_model.structural.noise import GarchNoise
 from shmbs_model.structural.posterior import take_draws
 from shmbs_model.structural.priors import components_of
+from shmbs_model.structural.sampler.kalman import System
 from shmbs_model.structural.sampler.problem import effect
 from shmbs_model.structural.sampler.structure import lay_out, realise
 
@@ -44,26 +46,41 @@ class Forecaster:
         self.regimes[:, : first + 1] = draws.path
         self.systems = [realise(self.layout.structure, parameters.ravel()) for parameters in draws.parameters]
 
-        means, variances, self.last_states = [], [], []
+        means, variances, self._trained = [], [], []
+        expected = np.zeros_like(design.volatility)
         for s, path in enumerate(self.regimes):
             if len(design.y) > first and (switch := self.switch_under(s)):
                 path[:] = switch.path(draws.levels[s])
             regression = effect(design.predictor_values, draws.beta[s], path)
             remainder = np.ascontiguousarray(design.y - regression[:-1])
-            mean, variance, *last = predict_states(
-                self.systems[s],
-                self.layout.loadings,
-                remainder,
-                design.volatility,
-                draws.obs_cov[s],
-                path,
-                draws.df[s],
+            earlier, _, state, covariance = predict_states(*self._filter_inputs(s, remainder, 0, first))
+            self._trained.append((state.copy(), covariance.copy()))
+            mean, variance = filter_on(
+                *self._filter_inputs(s, remainder, first, len(remainder)), state, covariance
             )
-            noise = np.diagonal(draws.obs_cov[s], axis1=1, axis2=2)[path] * np.square(design.volatility)
-            means.append((mean + regression)[first:])
-            variances.append((variance + noise)[first:])
-            self.last_states.append(last)
-        self._means, self._sds = np.array(means), np.sqrt(variances)
+            expected += np.vstack([earlier[:-1], mean]) + regression
+            means.append(mean + regression[first:])
+            variances.append(variance)
+        self._means, self._state_variances = np.array(means), np.array(variances)
+        self.surprises = design.history.returns.to_numpy() / design.unit - expected[:-1] / len(means)
+
+    def states(self, chosen: Array, origins: range) -> Iterator[tuple[Array, Array]]:
+        """At each origin, the chosen draws' means and covariances of the states on the day after it."""
+        design, reached = self.design, self.design.history.training_days
+        means, covariances = (
+            np.array(part) for part in zip(*(self._trained[s] for s in chosen), strict=True)
+        )
+        remainders = [
+            np.ascontiguousarray(
+                design.y - effect(design.predictor_values, self.draws.beta[s], self.regimes[s])[:-1]
+            )
+            for s in chosen
+        ]
+        for origin in origins:
+            for s, remainder, mean, covariance in zip(chosen, remainders, means, covariances, strict=True):
+                filter_on(*self._filter_inputs(s, remainder, reached, origin), mean, covariance)
+            reached = origin
+            yield means, covariances
 
     @cached_property
     def switch(self) -> Switch | None:
@@ -74,20 +91,38 @@ class Forecaster:
         switch, blend = self.switch, self.design.blend
         return blend.applied_to(switch, self.draws.mix[draw]) if switch and blend else switch
 
-    @property
-    def skew(self) -> Array:
-        """Under GARCH errors, each asset's noise takes the skew that its GARCH step found."""
-        design = self.design
-        return np.array([g.skew for g in design.garches] if design.settings.errors == "garch" else 0.0)
+    @cached_property
+    def noise(self) -> GarchNoise | None:
+        if self.design.settings.errors != "garch":
+            return None
+        return GarchNoise(self.design, self.draws, self.surprises)
 
+    @cached_property
     def predictive(self) -> Predictive:
-        history, unit = self.design.history, self.design.unit
+        design, noise = self.design, self.noise
+        history, first = design.history, design.history.training_days
+        by_regime = noise.variances if noise else np.diagonal(self.draws.obs_cov, axis1=2, axis2=3)
+        variances = np.take_along_axis(by_regime, self.regimes[:, first:, None], axis=1)
         return Predictive(
-            days=history.days[history.training_days :].append(history.next_days(1)),
+            days=history.days_from(first, len(history.days) - first + 1),
             assets=history.assets,
-            means=self._means * unit,
-            sds=self._sds * unit,
-            df=self.draws.df[:, None, None],
-            skew=self.skew,
-            p_regime=self.regimes[:, history.training_days :].mean(axis=0),
+            means=self._means * design.unit,
+            sds=np.sqrt(self._state_variances + variances * np.square(design.volatility[first:]))
+            * design.unit,
+            df=noise.df if noise else np.inf,
+            skew=noise.skew if noise else 0.0,
+            p_regime=self.regimes[:, first:].mean(axis=0),
+        )
+
+    def _filter_inputs(
+        self, draw: int, remainder: Array, start: int, end: int
+    ) -> tuple[System, Array, Array, Array, Array, Array, float]:
+        return (
+            self.systems[draw],
+            self.layout.loadings,
+            remainder[start:end],
+            self.design.volatility[start:],
+            self.draws.obs_cov[draw],
+            self.regimes[draw, start:],
+            self.draws.df[draw],
         )

@@ -1,108 +1,206 @@
-"""Simulates the coming days from the posterior: states, volatility, predictors and regimes all move on."""
+"""Simulates the coming days from the posterior: states, volatility, predictors and regimes all move on.
 
+Arrays are draws x paths of each draw x ..., so that all paths take a day's step at once.
+"""
+
+import itertools
+from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import coo_array
 
 from shmbs_model.base.compiled import Array
 from shmbs_model.base.settings import ForecastSettings
-from shmbs_model.regimes.hysteresis import Switch, advance_paths, known_in
+from shmbs_model.mcmc.draws import thinned
+from shmbs_model.regimes.hysteresis import Switch, advance_paths, known_in, scan
+from shmbs_model.regimes.rules import Fired
 from shmbs_model.risk.forecast import check_path_count
 from shmbs_model.structural.one_step import Forecaster
-from shmbs_model.volatility.skew_t import SkewT
+from shmbs_model.volatility.correlation import Correlation
+
+_PATHS_A_DRAW, _FEWEST_DRAWS = 40, 50
 
 
 def simulate_paths(
-    forecaster: Forecaster, settings: ForecastSettings, rng: np.random.Generator
-) -> tuple[Array, Array]:
-    """Returns of paths x days x assets in the user's units, and each day's chance of regime 1."""
-    draws, assets = len(forecaster.systems), len(forecaster.design.unit)
-    check_path_count(settings, assets)
-    each = -(-settings.paths // draws)
-    returns = np.empty((draws, each, settings.horizon, assets))
-    regimes = np.empty((draws, settings.horizon))
-    for draw, stream in enumerate(rng.spawn(draws)):
-        paths = _Paths(forecaster, draw, each, stream)
+    forecaster: Forecaster, settings: ForecastSettings, origins: range, seed: int
+) -> Iterator[tuple[Array, Array]]:
+    """From each origin: returns of paths x days x assets in the user's units, and each day's chance of regime 1."""
+    history, noise = forecaster.design.history, forecaster.noise
+    check_path_count(settings, len(history.assets))
+    draws = _Draws(forecaster, settings.paths)
+    correlations: Iterator[Correlation | None] = itertools.repeat(None)
+    if noise:
+        daily = noise.dependence.follow(noise.residuals, origins.start)
+        correlations = itertools.islice(daily, 0, None, origins.step)
+    is_open = history.open_on(
+        history.days_from(origins.start, origins[-1] - origins.start + settings.horizon)
+    )
+    states = forecaster.states(draws.chosen, origins)
+    for origin, state, correlation in zip(origins, states, correlations, strict=False):
+        paths = _Paths(draws, origin, state, correlation, np.random.default_rng([seed, 1, origin]))
+        returns = np.empty((paths.regimes.size, settings.horizon, len(history.assets)))
+        p_regime = np.empty(settings.horizon)
         for day in range(settings.horizon):
             if day:
-                paths.advance(returns[draw, :, day - 1], settings.future)
-            returns[draw, :, day], regimes[draw, day] = paths.observe(), paths.regimes.mean()
-    return returns.reshape(-1, settings.horizon, assets), regimes.mean(axis=0)
+                paths.advance(settings.future)
+            returns[:, day] = paths.observe(is_open[origin - origins.start + day])
+            p_regime[day] = paths.regimes.mean()
+        p_regime[0] = forecaster.regimes[:, origin].mean()
+        yield returns, p_regime
+
+
+class _Draws:
+    """The posterior draws that the paths follow, and what all origins share."""
+
+    def __init__(self, forecaster: Forecaster, paths: int) -> None:
+        self.forecaster = forecaster
+        self.chosen = chosen = thinned(len(forecaster.systems), max(paths // _PATHS_A_DRAW, _FEWEST_DRAWS))
+        self.shape = len(chosen), -(-paths // len(chosen))
+        self.beta, self.levels = forecaster.draws.beta[chosen], forecaster.draws.levels[chosen]
+        systems = [forecaster.systems[draw] for draw in chosen]
+        self.state_sd = np.sqrt([system.noise_var for system in systems])[:, None]
+        size = self.state_sd.shape[-1]
+        self.transitions = np.zeros((len(chosen), size, size))  # transposed
+        for transition, system in zip(self.transitions, systems, strict=True):
+            np.add.at(transition, (system.columns, system.rows), system.entries)
+
+    @cached_property
+    def noise_roots(self) -> Array:
+        """Draws x regimes x assets x assets, transposed."""
+        return np.linalg.cholesky(self.forecaster.draws.obs_cov[self.chosen]).swapaxes(2, 3)
+
+    @cached_property
+    def switches(self) -> list[Switch]:
+        return [switch for draw in self.chosen if (switch := self.forecaster.switch_under(draw))]
+
+    @cached_property
+    def fired(self) -> list[Fired]:
+        """Each draw's rules on the days held."""
+        each = zip(self.switches, self.levels, strict=False)
+        return [switch.fire(levels, switch.values, known_in(switch.values)) for switch, levels in each]
+
+    @cached_property
+    def sources(self) -> dict[str, Array]:
+        """Draws x days x columns. The regime reads each draw's own D; the predictors read the index as it is."""
+        design, mixes = self.forecaster.design, self.forecaster.draws.mix[self.chosen]
+        found = {
+            name: np.broadcast_to(rows, (len(mixes), *rows.shape)) for name, rows in design.sources.items()
+        }
+        return found | ({"blended": np.array([design.blend.d(mix) for mix in mixes])} if design.blend else {})
 
 
 class _Paths:
-    """Some paths under one posterior draw, standing on the day to be forecast."""
+    """All paths from one origin, standing on the day to be forecast."""
 
-    def __init__(self, forecaster: Forecaster, draw: int, count: int, rng: np.random.Generator) -> None:
-        self._forecaster, self._draw, self._count, self._rng = forecaster, draw, count, rng
-        self._design = design = forecaster.design
-        mean, covariance = forecaster.last_states[draw]
-        self._states = rng.multivariate_normal(mean, covariance, count, method="eigh", check_valid="ignore")
-        self.regimes = np.full(count, forecaster.regimes[draw, -1])
-        self._garch_sd = np.tile(design.garch_sd[-1], (count, 1)) if design.garches else None
-        self._asset_states: Array | None = None
-        # The regime reads this draw's own D. The predictors read the index as it is.
-        self._blended = {"blended": design.blend.d(forecaster.draws.mix[draw])} if design.blend else {}
-        # Each source's latest rows, newest first, each paths x columns.
+    def __init__(
+        self,
+        draws: _Draws,
+        origin: int,
+        state: tuple[Array, Array],
+        correlation: Correlation | None,
+        rng: np.random.Generator,
+    ) -> None:
+        self._draws, self._origin, self._rng = draws, origin, rng
+        self._design = design = draws.forecaster.design
+        self._noise = noise = draws.forecaster.noise
+        self._by_draw = np.arange(draws.shape[0])[:, None]
+        mean, covariance = state
+        variances, directions = np.linalg.eigh(covariance)
+        spread = (
+            rng.standard_normal((*draws.shape, mean.shape[1])) * np.sqrt(np.maximum(variances, 0))[:, None]
+        )
+        self._states = mean[:, None] + spread @ directions.swapaxes(1, 2)
+        self.regimes = np.repeat(draws.forecaster.regimes[draws.chosen, origin, None], draws.shape[1], axis=1)
+        if noise and correlation:
+            self._shocks = correlation.shocks(rng, self.regimes.size, noise.path_df, noise.skew)
+        self._garches = noise.garches if noise else design.garches
+        if self._garches:
+            self._garch_sd = np.tile(design.garch_sd[origin], (*draws.shape, 1))
+            self._garch_mean = np.array([garch.mean * garch.scale for garch in self._garches])
+        # Each source's latest rows, newest first.
         depth = max([design.settings.delay, *(predictor.lag for predictor in design.predictors)])
         self._recent = {
-            name: [np.broadcast_to(row, (count, len(row))) for row in values[: -depth - 1 : -1]]
-            for name, values in (design.sources | self._blended).items()
+            name: [rows[:, None, origin - lag] for lag in range(1, depth + 1)]
+            for name, rows in draws.sources.items()
         }
 
-    @cached_property
-    def _switch(self) -> Switch | None:
-        return self._forecaster.switch_under(self._draw)
+    def observe(self, is_open: Array) -> Array:
+        """Paths x assets. A closed market returns 0, and its volatility stands still."""
+        draws, unit = self._draws, self._design.unit
+        returns = (self._states @ draws.forecaster.layout.loadings.T + self._regression()) * unit
+        if self._noise:
+            shocks = next(self._shocks).reshape(returns.shape) * self._garch_sd
+            returns += shocks * np.sqrt(self._noise.variances)[draws.chosen[:, None], self.regimes]
+            # Fed back with the regime's multiple of its variance, the GARCH step would never calm down.
+            felt = self._garch_mean + shocks
+        else:
+            normal = self._rng.standard_normal(returns.shape)
+            returns += self._in_regime(normal[:, None] @ draws.noise_roots) * unit
+            felt = returns
+        self._returns, self._felt = (np.where(is_open, values, np.nan) for values in (returns, felt))
+        return np.where(is_open, returns, 0.0).reshape(-1, len(unit))
 
-    def observe(self) -> Array:
-        design, draws, rng, draw = self._design, self._forecaster.draws, self._rng, self._draw
-        values = self._states @ self._forecaster.layout.loadings.T
-        beta = draws.beta[draw]
-        for k in np.flatnonzero(beta.any(axis=(0, 1))):
-            _, source, column, lag = design.predictors[k]
-            row = self._recent[source][lag - 1]
-            row = np.where(np.isnan(row), design.stand_in(source), row)
-            values += beta[self.regimes, :, k] * (row if column is None else row[:, [column]])
-
-        covariance, df = draws.obs_cov[draw], draws.df[draw]
-        sd = np.sqrt(np.diagonal(covariance, axis1=1, axis2=2))
-        roots = np.linalg.cholesky(covariance) / sd[:, :, None]
-        noise = np.einsum("pij,pj->pi", roots[self.regimes], rng.standard_normal(values.shape))
-        if self._garch_sd is not None and np.isfinite(df):
-            noise *= np.sqrt((df - 2) / rng.chisquare(df, (self._count, 1)))
-            noise = SkewT(df, self._forecaster.skew).from_symmetric(noise) * self._garch_sd / design.unit
-        return (values + noise * sd[self.regimes]) * design.unit
-
-    def advance(self, returns: Array, future: str) -> None:
-        system = self._forecaster.systems[self._draw]
-        size = len(system.noise_var)
-        transition = coo_array((system.entries, (system.rows, system.columns)), (size, size)).toarray()
-        shocks = np.sqrt(system.noise_var) * self._rng.standard_normal(self._states.shape)
-        self._states = self._states @ transition.T + shocks
-        for name, row in self._next_sources(returns, future).items():
+    def advance(self, future: str) -> None:
+        draws = self._draws
+        self._states = self._states @ draws.transitions + draws.state_sd * self._rng.standard_normal(
+            self._states.shape
+        )
+        for name, row in self._next_sources(future).items():
             self._recent[name] = [row, *self._recent[name][:-1]]
+        if self._garches:
+            sd, felt = (values.reshape(-1, len(self._garches)) for values in (self._garch_sd, self._felt))
+            for i, garch in enumerate(self._garches):
+                sd[:, i] = garch.advance(sd[:, i], felt[:, i])[1]
+        self._advance_regimes()
 
-        if switch := self._switch:
-            levels = self._forecaster.draws.levels[self._draw]
-            if self._asset_states is None:
-                self._asset_states = np.tile(switch.scan(levels)[1], (self._count, 1))
-            due = {name: rows[self._design.settings.delay - 1] for name, rows in self._recent.items()}
-            values = {
-                name: due["blended" if name == "soft" and self._blended else name] for name in switch.values
-            }
-            fired = switch.fire(levels, values, known_in(values))
-            advance_paths(*fired, self._asset_states, self.regimes, switch.needed)
+    def _regression(self) -> Array:
+        design, beta = self._design, self._draws.beta
+        effects = np.zeros((*beta.shape[:2], self._draws.shape[1], beta.shape[2]))
+        for (source, lag), group in itertools.groupby(
+            enumerate(design.predictors), lambda p: (p[1].source, p[1].lag)
+        ):
+            places = [k for k, _ in group]
+            if beta[..., places].any():
+                row = self._recent[source][lag - 1]
+                row = np.where(np.isnan(row), design.stand_in(source), row)[:, None]
+                is_own = design.predictors[places[0]].column is None
+                effects += (
+                    row * beta[:, :, None, :, places[0]] if is_own else row @ beta[..., places].swapaxes(2, 3)
+                )
+        return self._in_regime(effects)
 
-    def _next_sources(self, returns: Array, future: str) -> dict[str, Array]:
-        design, history = self._design, self._design.history
-        rows = {"hard": returns}
-        if self._garch_sd is not None:
-            moved = [g.advance(self._garch_sd[:, i], returns[:, i]) for i, g in enumerate(design.garches)]
-            hard, self._garch_sd = (np.column_stack(part) for part in zip(*moved, strict=True))
-            rows["hard"] = hard if design.hard_is_degarched else returns
+    def _in_regime(self, by_regime: Array) -> Array:
+        return np.where(self.regimes[..., None], by_regime[:, -1], by_regime[:, 0])
+
+    def _next_sources(self, future: str) -> dict[str, Array]:
+        design, shape = self._design, self._draws.shape
+        hard = (
+            (self._returns - self._garch_mean) / self._garch_sd if design.hard_is_degarched else self._returns
+        )
         # One day serves all given inputs and assets, which keeps how they move together.
-        days = self._rng.integers(history.training_days, size=self._count)
-        days = days if future == "resample" else np.full(self._count, -1)
-        given = {role: design.sources[role] for role in history.inputs} | self._blended
-        return rows | {name: values[days] for name, values in given.items()}
+        days = self._rng.integers(design.history.training_days, size=shape)
+        days = days if future == "resample" else np.full(shape, self._origin - 1)
+        return {
+            name: hard if name == "hard" and name not in design.history.inputs else rows[self._by_draw, days]
+            for name, rows in self._draws.sources.items()
+        }
+
+    def _advance_regimes(self) -> None:
+        draws = self._draws
+        due = {
+            name: np.broadcast_to(rows[self._design.settings.delay - 1], (*draws.shape, rows[0].shape[-1]))
+            for name, rows in self._recent.items()
+        }
+        due |= {"soft": due["blended"]} if "blended" in due else {}
+        for draw, switch in enumerate(draws.switches):
+            values = {name: due[name][draw] for name in switch.values}
+            fired = switch.fire(draws.levels[draw], values, known_in(values))
+            advance_paths(*fired, self._asset_states[draw], self.regimes[draw], switch.needed)
+
+    @cached_property
+    def _asset_states(self) -> list[Array]:
+        draws, found = self._draws, []
+        for switch, fired in zip(draws.switches, draws.fired, strict=True):
+            to_one, to_zero = (np.ascontiguousarray(rule[:, : self._origin + 1]) for rule in fired)
+            found.append(np.tile(scan(to_one, to_zero, switch.needed)[1], (draws.shape[1], 1)))
+        return found

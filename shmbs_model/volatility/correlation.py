@@ -2,20 +2,26 @@
 
     Q[t+1] = (1 - persistence) * long_run + reaction * z[t] z[t]' + (persistence - reaction) * Q[t]
 
-The day's correlation is Q scaled to a unit diagonal. z is the standardised residuals.
+The day's correlation is Q scaled to a unit diagonal. z is the standardised residuals, with wild days tamed.
 """
 
 import functools
 import itertools
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.signal import lfilter
+from scipy.special import softmax
 
 from shmbs_model.base.compiled import Array, unit_free
-from shmbs_model.volatility.copula import Copula
+from shmbs_model.volatility.copula import COPULA_DF, joint_shocks
 from shmbs_model.volatility.shrinkage import as_correlation, shrunk_correlation
 
+_PERSISTENCE = 0.99
+_REACTIONS, _REACTION_PRIOR = np.array([0.0, 0.01, 0.02, 0.035, 0.05]), np.array([1, 1, 2, 4, 2])
+_WILDEST = 3.0  # in sd
 _DAYS_A_POOL = 10
 
 
@@ -26,14 +32,14 @@ class Dependence:
     long_run: Array
     reaction: float
     persistence: float
-    copula: Copula
     size: Array  # each asset's root mean square residual
+    tamed_size: Array
 
     def follow(self, residuals: Array, first: int = 0) -> Iterator["Correlation"]:
         """The correlation of each day from `first` to the one after the last, from the days before it."""
         expected = functools.lru_cache(8)(self._given_others)
         moments = self.long_run
-        for day, row in enumerate(unit_free(residuals / self.size)):
+        for day, row in enumerate(_tamed(residuals / self.size) / self.tamed_size):
             if day >= first:
                 yield Correlation(self, moments)
             missing = np.isnan(row)
@@ -88,7 +94,7 @@ class Correlation:
         """Paths x assets for this day and each later one. Each asset has its own skewed t of variance 1."""
         # Correlation moves slowly, so one pool of draws, dealt afresh each day, serves several days.
         for day in itertools.count(0, _DAYS_A_POOL):
-            pool = self.dependence.copula.draw(rng, self.ahead(day), paths, df, skew)
+            pool = joint_shocks(rng, self.ahead(day), paths, df, skew)
             yield pool.copy()
             for _ in range(_DAYS_A_POOL - 1):
                 yield pool[rng.permutation(paths)]
@@ -96,7 +102,38 @@ class Correlation:
 
 def fit_dependence(residuals: Array) -> Dependence:
     """From days x assets standardised residuals, in which NaN marks a day that says nothing of an asset."""
-    count = np.sum(~np.isnan(residuals), axis=0)
-    size = np.sqrt(np.nansum(np.square(residuals), axis=0) / np.maximum(count, 1))
-    size = np.where(size > 0, size, 1.0)
-    return Dependence(shrunk_correlation(unit_free(residuals / size)), 0.035, 0.99, Copula(8.0, -0.15), size)
+    size = _root_mean_square(residuals)
+    long_run, tamed = shrunk_correlation(unit_free(residuals / size)), _tamed(residuals / size)
+    tamed_size = _root_mean_square(tamed)
+    reaction = _reaction(tamed / tamed_size, long_run)
+    return Dependence(long_run, reaction, _PERSISTENCE, size, tamed_size)
+
+
+def _root_mean_square(values: Array) -> Array:
+    size = np.sqrt(np.nansum(np.square(values), axis=0) / np.maximum(np.sum(~np.isnan(values), axis=0), 1))
+    return np.where(size > 0, size, 1.0)
+
+
+def _tamed(residuals: Array) -> Array:
+    """One company's wild day would otherwise set its correlations for months."""
+    return _WILDEST * np.tanh(unit_free(residuals) / _WILDEST)
+
+
+def _reaction(residuals: Array, long_run: Array) -> float:
+    """Its posterior mean, by the likelihood of each asset with its closest, which costs little for many assets."""
+    closest = np.argmax(np.abs(long_run) - 2 * np.eye(len(long_run)), axis=1)
+    pairs = {(min(pair), max(pair)) for pair in enumerate(closest.tolist()) if pair[0] != pair[1]}
+    fit = np.zeros(len(_REACTIONS))
+    for a, b in sorted(pairs):
+        x, y = residuals[~np.isnan(residuals[:, a] + residuals[:, b])][:, [a, b]].T
+        usual = np.array([[1.0], [1.0], [long_run[a, b]]])
+        news = np.array([x * x, y * y, x * y]) - usual
+        for k, reaction in enumerate(_REACTIONS if len(x) else ()):
+            xx, yy, xy = usual + lfilter([0, reaction], [1, reaction - _PERSISTENCE], news)
+            rho = xy / np.sqrt(xx * yy)
+            rest = np.maximum(1 - rho**2, 1e-12)
+            distance = x**2 + (y - rho * x) ** 2 / rest
+            fit[k] -= np.sum(np.log(rest) + (COPULA_DF + 2) * np.log1p(distance / (COPULA_DF - 2))) / 2
+    # Pairs share their days, so many of them are not as many witnesses.
+    chances = softmax(fit / math.sqrt(max(len(pairs), 1)) + np.log(_REACTION_PRIOR))
+    return float(chances @ _REACTIONS)

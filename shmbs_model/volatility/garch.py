@@ -63,6 +63,32 @@ class Garch:
         following = _advance(shocks, np.square(sd / self.scale), self._equation)
         return shocks * self.scale / sd, np.sqrt(following) * self.scale
 
+    def for_paths(self, errors: SkewT) -> "Garch":
+        """The equation for simulated shocks that follow `errors`, with the persistence that was fitted.
+
+        That counts on falls for half of the variance. Skewed errors give them more, and could make it explode.
+        """
+        if self.volatility != "gjr":
+            return self
+        return dataclasses.replace(self, gamma=self.gamma / 2 / float(errors.lower_square()))
+
+    def parameters(self) -> dict[str, float]:
+        """As `arch` names them, for returns in the user's units."""
+        in_logs = self.volatility == "egarch"
+        omega = (
+            self.omega + (1 - self.beta) * math.log(self.scale**2) if in_logs else self.omega * self.scale**2
+        )
+        return {
+            "mu": self.mean * self.scale,
+            "omega": omega,
+            "alpha": self.alpha,
+            "gamma": self.gamma,
+            "beta": self.beta,
+            "persistence": self.beta + (0.0 if in_logs else self.alpha + self.gamma / 2),
+            "df": self.df,
+            "skew": self.skew,
+        }
+
     @property
     def _equation(self) -> tuple[float, float, float, float, bool]:
         return self.omega, self.alpha, self.gamma, self.beta, self.volatility == "egarch"

@@ -43,9 +43,16 @@ class SkewT:
         unskewed = side**2 * moment + np.where(z < 0, 0, self._shift)
         return (unskewed - self._shift * self.cdf(x)) / self._stretch
 
-    def from_symmetric(self, z: Array) -> Array:
-        """The values at the same levels as `z`, a t of unit variance with these degrees of freedom."""
-        return self.quantile(self._symmetric_cdf(z).clip(1e-15, 1 - 1e-15)) if np.any(self._skew) else z
+    def lower_square(self) -> Array:
+        """The share of the variance that lies below 0."""
+        z, side = self._unskewed(np.array(0.0))
+        # Up to z, the symmetric t's second moment is its cdf plus z times its first moment, rescaled.
+        tail = -np.abs(z)
+        chance = self._symmetric_cdf(tail)
+        first = -(self._df - 2 + z**2) / (self._df - 1) * np.exp(self._log_symmetric(z))
+        second = chance + tail * first * (self._df - 1) / (self._df - 2)
+        beyond = side**3 * (second - 2 * tail * first + z**2 * chance) / self._stretch**2
+        return np.where(z < 0, beyond, 1 - beyond)
 
     def _unskewed(self, x: Array) -> tuple[Array, Array]:
         centred = self._stretch * x + self._shift
@@ -57,3 +64,10 @@ class SkewT:
 
     def _symmetric_cdf(self, z: Array) -> Array:
         return special.ndtr(z) if self._normal else special.stdtr(self._df, z * self._t_sd)
+
+
+def fit_df(values: Array) -> float:
+    """The degrees of freedom of a t with variance 1, by maximum likelihood. NaN is left out."""
+    grid = 2 + np.geomspace(0.5, 100, 60)
+    fit = np.nansum(SkewT(grid, np.array(0.0)).log_density(values[:, None]), axis=0)
+    return float(grid[fit.argmax()])
