@@ -3,6 +3,10 @@
 import difflib
 import warnings
 from collections.abc import Iterable
+from contextvars import ContextVar
+
+# Where this thread's warnings go instead of being shown; see `collecting`.
+COLLECTED: ContextVar[list[str] | None] = ContextVar("collected", default=None)
 
 
 class InputError(ValueError):
@@ -14,7 +18,10 @@ class DataWarning(UserWarning):
 
 
 def warn(message: str) -> None:
-    warnings.warn(message, DataWarning, stacklevel=3)
+    if (collected := COLLECTED.get()) is None:
+        warnings.warn(message, DataWarning, stacklevel=3)
+    else:
+        collected.append(message)
 
 
 def suggest(name: str, known: Iterable[str]) -> str:
