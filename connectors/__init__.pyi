@@ -1,6 +1,7 @@
 from .base.errors import DataWarning as DataWarning
 from .base.errors import InputError as InputError
 from .epu import read_epu as read_epu
+from .fetch.company_news import fetch_news as fetch_news
 from .fetch.epu import fetch_epu as fetch_epu
 from .fetch.feeds import fetch_feed as fetch_feed
 from .fetch.nyt import fetch_nyt as fetch_nyt

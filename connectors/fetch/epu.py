@@ -1,5 +1,6 @@
 """The daily EPU index, from its publisher or from FRED."""
 
+import dataclasses
 import os
 import time
 from typing import Any
@@ -23,7 +24,9 @@ def fetch_epu(**options: Any) -> pd.Series:
     """The whole series, since each update revises earlier days. The keywords are `FetchOptions`' fields."""
     settings = FetchOptions.from_mapping(options)
     other = settings.url or os.environ.get("SOFTINFO_EPU_URL")
-    client, entry = Client(settings, ending=b"\n"), CacheEntry("epu", other or "usual")
+    urls, entry = [other] if other else URLS, CacheEntry("epu", other or "usual")
+    once = Client(dataclasses.replace(settings, retries=0, pause=0), ending=b"\n")
+    failures: dict[str, FetchError] = {}
 
     def at_least_as_long(content: bytes) -> pd.Series:
         series, cached = _parse(content), entry.read()
@@ -41,14 +44,20 @@ def fetch_epu(**options: Any) -> pd.Series:
             raise InputError(f"it ends on {series.index[-1]:%Y-%m-%d}, short of the cached copy")
         return series
 
+    def from_any() -> tuple[bytes, pd.Series]:
+        """Each address has one try before any has a second, so that one that hangs costs one time-out."""
+        for url in urls:
+            if url not in failures or failures[url].may_pass:
+                try:
+                    return once.get(url, at_least_as_long)
+                except FetchError as error:
+                    failures[url] = error
+        causes = failures.values()
+        may_pass, wait = any(error.may_pass for error in causes), max(error.wait for error in causes)
+        raise FetchError("; ".join(map(str, causes)), may_pass=may_pass, wait=wait)
+
     def download() -> tuple[bytes, pd.Series]:
-        causes = []
-        for url in [other] if other else URLS:
-            try:
-                return client.get(url, at_least_as_long)
-            except FetchError as error:
-                causes.append(str(error))
-        raise FetchError("; ".join(causes))
+        return Client(settings).retrying("epu", from_any)
 
     try:
         return through_cache(

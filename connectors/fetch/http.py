@@ -2,11 +2,12 @@
 
 import hashlib
 import logging
+import re
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, NamedTuple, TypeVar
-from urllib.parse import quote_plus, urlsplit
+from urllib.parse import quote_plus, urljoin, urlsplit
 
 import requests
 import urllib3
@@ -20,6 +21,7 @@ from connectors.fetch.public import PrivateAddress, PublicOnly
 Parsed = TypeVar("Parsed")
 Parser = Callable[[bytes], Parsed]  # raises InputError for a reply that is not the data
 
+AGENT = "softinfo"
 _MAY_PASS = {403, 408, 425, 429, 500, 502, 503, 504}  # the Times sends stray 403s
 _LONGEST_WAIT = 90.0
 
@@ -32,6 +34,20 @@ class FetchError(InputError):
     ) -> None:
         super().__init__(message)
         self.status, self.may_pass, self.wait = status, may_pass, wait
+
+
+class Reply(NamedTuple):
+    content: bytes
+    url: str  # after any redirects
+    headers: Mapping[str, str]
+    is_unchanged: bool  # since the copy that the request named; there is then no content
+
+    @property
+    def charset(self) -> str | None:
+        found = re.search(
+            r"""charset\s*=\s*["']?([\w-]+)""", self.headers.get("Content-Type", ""), re.IGNORECASE
+        )
+        return found[1] if found else None
 
 
 class Cached(NamedTuple):
@@ -96,12 +112,6 @@ def _age(fetched: float) -> str:
     return f"{minutes / 60:.0f} hours" if minutes < 48 * 60 else f"{minutes / 1440:.0f} days"
 
 
-def _skip_body_of_redirect(reply: requests.Response, **details: Any) -> None:
-    """requests would read it whole, with no limit on its size or time."""
-    if reply.is_redirect:
-        reply.close()
-
-
 class Client:
     def __init__(
         self,
@@ -110,14 +120,16 @@ class Client:
         secret: str = "",
         public_only: bool = False,
         ending: bytes = b"",  # of a whole reply, for a server that does not state its length
+        permit: Callable[[str], float] | None = None,  # refuses an address, or gives the pause that it needs
     ) -> None:
+        self._permit = permit
         self._options, self._secret, self._ending = options, secret, ending
         self._pause = pause if options.pause is None else options.pause
         self._last: dict[str, float] = {}  # when each host was last asked
         self._session = requests.Session()
-        self._session.headers["User-Agent"] = "softinfo (news research tool)"
+        self._session.headers["User-Agent"] = f"{AGENT} (news research tool)"
         self._session.max_redirects = 8
-        self._session.hooks["response"].append(_skip_body_of_redirect)
+        self._session.hooks["response"].append(self._on_redirect)
         if public_only:
             self._session.mount("http://", PublicOnly())
             self._session.mount("https://", PublicOnly())
@@ -125,7 +137,17 @@ class Client:
     def get(
         self, url: str, parse: Parser[Parsed], params: dict[str, str] | None = None
     ) -> tuple[bytes, Parsed]:
-        """The reply and what `parse` makes of it."""
+        """The reply's content and what `parse` makes of it."""
+        return self.fetch(url, lambda reply: (reply.content, parse(reply.content)), params)
+
+    def fetch(
+        self,
+        url: str,
+        parse: Callable[[Reply], Parsed],
+        params: dict[str, str] | None = None,
+        conditions: dict[str, str] | None = None,  # headers such as If-None-Match
+        may_be_empty: bool = False,
+    ) -> Parsed:
         try:
             parts = urlsplit(url)
         except ValueError:
@@ -136,38 +158,51 @@ class Client:
                 may_pass=False,
             )
 
-        def attempt() -> tuple[bytes, Parsed]:
-            content = self._request(url, params)
+        def attempt() -> Parsed:
+            reply = self._request(url, params, conditions or {})
+            if not (reply.content.strip() or reply.is_unchanged or may_be_empty):
+                raise FetchError(f"{parts.hostname} sent an empty reply")
             try:
-                return content, parse(content)
+                return parse(reply)
+            except FetchError:
+                raise
             except InputError as error:
                 raise FetchError(
                     f"{parts.hostname} sent something else than the data ({str(error).rstrip('.')})"
                 ) from None
 
-        return self.retrying(parts.netloc, attempt)
+        return self.retrying(parts.netloc, attempt, self._permit(url) if self._permit else 0.0)
 
-    def retrying(self, host: str, attempt: Callable[[], Parsed]) -> Parsed:
-        tries, wait = 0, self._pause
+    def retrying(self, host: str, attempt: Callable[[], Parsed], least_pause: float = 0.0) -> Parsed:
+        pause = max(self._pause, min(least_pause, _LONGEST_WAIT))
+        tries, wait = 0, pause
         while True:
             time.sleep(max(self._last.get(host, -1e9) + wait - time.monotonic(), 0))
             try:
                 with self._hiding_from_logs():
                     return attempt()
             except FetchError as error:
-                failure = FetchError(self._hidden(str(error)), error.status, error.may_pass)
-                wait = max(min(max(self._pause * 2**tries, error.wait), _LONGEST_WAIT), self._pause)
+                failure = FetchError(self._hidden(str(error)), error.status, error.may_pass, error.wait)
+                wait = max(min(max(pause * 2**tries, error.wait), _LONGEST_WAIT), pause)
             finally:
                 self._last[host] = time.monotonic()
             tries += 1
             if tries > self._options.retries or not failure.may_pass:
                 raise failure  # outside the handler, so that no chained exception holds the key
 
-    def _request(self, url: str, params: dict[str, str] | None) -> bytes:
+    def _on_redirect(self, reply: requests.Response, **details: Any) -> None:
+        if reply.is_redirect:
+            reply.close()  # requests would read its body whole, with no limit on its size or time
+            if self._permit:
+                self._permit(urljoin(reply.url, reply.headers["Location"]))
+
+    def _request(self, url: str, params: dict[str, str] | None, conditions: dict[str, str]) -> Reply:
         host, timeout = urlsplit(url).hostname, self._options.timeout
         deadline = time.monotonic() + 10 * timeout
         try:
-            with self._session.get(url, params=params, timeout=timeout, stream=True) as reply:
+            with self._session.get(
+                url, params=params, headers=conditions, timeout=timeout, stream=True
+            ) as reply:
                 content = bytearray()
                 while block := reply.raw.read1(2**16, decode_content=True):
                     content += block
@@ -191,14 +226,13 @@ class Client:
             raise FetchError(f"{host} leads to no HTTP or HTTPS page", may_pass=False) from None
         except (OSError, urllib3.exceptions.HTTPError) as error:
             raise FetchError(f"no connection to {host} ({type(error).__name__}); check the network") from None
-        if reply.status_code != 200:
+        is_unchanged = reply.status_code == 304 and bool(conditions)
+        if reply.status_code != 200 and not is_unchanged:
             raise self._refusal(reply, bytes(content))
         is_framed = "Content-Length" in reply.headers or reply.raw.chunked
         if content and not is_framed and not content.endswith(self._ending):
             raise FetchError(f"the reply from {host} was cut off")
-        if not content.strip():
-            raise FetchError(f"{host} sent an empty reply")
-        return bytes(content)
+        return Reply(bytes(content), reply.url, reply.headers, is_unchanged)
 
     def _refusal(self, reply: requests.Response, content: bytes) -> FetchError:
         status, asked = reply.status_code, reply.headers.get("Retry-After", "")

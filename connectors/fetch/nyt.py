@@ -7,7 +7,7 @@ import os
 import re
 import zlib
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -19,7 +19,7 @@ from connectors.formats.batch import as_cell
 URL = "https://api.nytimes.com/svc/archive/v1"
 KEY_VARIABLES = ("NYT_API_KEY", "SOFTINFO_NYT_KEY")
 _PAUSE = 12.0  # five requests a minute
-_SETTLING = pd.Timedelta(days=2)  # a month's last articles reach the archive late
+_SETTLING = pd.Timedelta(days=35)  # the archive lags by up to four weeks
 _FIELDS = (
     "pub_date",
     "abstract",
@@ -31,6 +31,16 @@ _FIELDS = (
     "web_url",
 )
 _COLUMNS = ["id", "headline", *_FIELDS]
+
+
+class _Month(NamedTuple):
+    rows: list[list[str]]
+    hits: int  # the count that the reply states, or 0
+
+    @property
+    def is_whole(self) -> bool:
+        """An empty month may be a fault of the service too."""
+        return len(self.rows) >= max(self.hits, 1)
 
 
 def fetch_nyt(start: Any, end: Any = None, **options: Any) -> pd.DataFrame:
@@ -86,31 +96,42 @@ def _one_month(client: Client, url: str, key: str, month: pd.Period, options: Fe
     entry = CacheEntry("nyt", url)
     finished = ((month + 1).start_time + _SETTLING).timestamp()
 
-    def parse_reply(content: bytes) -> list[list[str]]:
+    def parse_reply(content: bytes) -> _Month:
         try:
-            documents = json.loads(content.replace(key.encode(), b"***") if len(key) > 15 else content)[
+            response = json.loads(content.replace(key.encode(), b"***") if len(key) > 15 else content)[
                 "response"
-            ]["docs"]
-            rows = [_row(document) for document in documents or ()]
+            ]
+            rows = [_row(document) for document in response["docs"] or ()]
+            hits = int((response.get("meta") or response.get("metadata") or {}).get("hits") or 0)
         except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
             raise InputError("it is not a whole reply of the Archive service") from None
-        if not rows and (cached := entry.read()) and len(_unpacked(cached.content)):
-            raise InputError("it is empty, and the cached copy is not")
-        return rows
+        found = _Month(rows, hits)
+        if not found.is_whole and len(rows) < len(cached().rows):
+            raise InputError(f"it holds {len(rows):,} articles, and the cached copy holds more")
+        return found
 
-    def download() -> tuple[bytes, pd.DataFrame]:
+    def cached() -> _Month:
+        try:
+            return _unpacked(copy.content) if (copy := entry.read()) else _Month([], 0)
+        except InputError:
+            return _Month([], 0)
+
+    def download() -> tuple[bytes, _Month]:
         if not key:
             raise FetchError("NYT_API_KEY is not set; get a key at developer.nytimes.com", 401)
-        _, rows = client.get(url, parse_reply, {"api-key": key})
-        return gzip.compress(json.dumps(rows).encode(), 3), pd.DataFrame(
-            rows, columns=_COLUMNS, dtype="string"
-        )
+        _, found = client.get(url, parse_reply, {"api-key": key})
+        return gzip.compress(json.dumps(found._asdict()).encode(), 3), found
 
     def is_fresh(fetched: float) -> bool:
-        cached = entry.read()  # an empty month may be a fault of the service, so it is asked for again
-        return fetched > finished and cached is not None and len(cached.content) > len(gzip.compress(b"[]"))
+        return fetched > finished and cached().is_whole
 
-    return through_cache(f"the Times for {month}", entry, download, _unpacked, is_fresh, options)
+    found = through_cache(f"the Times for {month}", entry, download, _unpacked, is_fresh, options)
+    if found.rows and not found.is_whole:
+        warn(
+            f"The archive gave {len(found.rows):,} of the {found.hits:,} articles of {month}. Run this again "
+            "later for the rest."
+        )
+    return pd.DataFrame(found.rows, columns=_COLUMNS, dtype="string")
 
 
 def _row(document: dict[str, Any]) -> list[str]:
@@ -119,8 +140,11 @@ def _row(document: dict[str, Any]) -> list[str]:
     return [as_cell(value) for value in (document.get("_id"), main, *map(document.get, _FIELDS))]
 
 
-def _unpacked(content: bytes) -> pd.DataFrame:
+def _unpacked(content: bytes) -> _Month:
     try:
-        return pd.DataFrame(json.loads(gzip.decompress(content)), columns=_COLUMNS, dtype="string")
-    except (OSError, EOFError, ValueError, zlib.error):
+        stored = json.loads(gzip.decompress(content))
+        return (
+            _Month(stored, 0) if isinstance(stored, list) else _Month(**stored)
+        )  # at first, only rows were kept
+    except (OSError, EOFError, ValueError, TypeError, zlib.error):
         raise InputError("the cached copy is damaged") from None

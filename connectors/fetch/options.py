@@ -1,7 +1,9 @@
 """Options for downloads. This module stays light, since the command line reads it at start-up."""
 
 from dataclasses import dataclass
+from typing import Literal
 
+from connectors.base.options import ReadOptions
 from connectors.base.settings import Settings, option
 
 
@@ -25,7 +27,27 @@ class FetchOptions(Settings):
 
 
 @dataclass(frozen=True)
-class FeedOptions(FetchOptions):
+class GatherOptions(FetchOptions):
+    """Downloading"""
+
+    encoding: str | None = option(None, "The encoding of the file that is added to, if it is not Unicode.")
+
+    def check(self) -> None:
+        super().check()
+        ReadOptions(encoding=self.encoding)
+
+
+@dataclass(frozen=True)
+class CompanyNewsOptions(GatherOptions):
+    """Downloading"""
+
+    source: Literal["alphavantage", "yahoo"] | None = option(
+        None, "The service: Alpha Vantage if ALPHAVANTAGE_API_KEY is set, else Yahoo's feeds."
+    )
+
+
+@dataclass(frozen=True)
+class FeedOptions(GatherOptions):
     """Downloading"""
 
     full_text: bool = option(False, "Follow each new item's link for the article's text.")

@@ -1,6 +1,7 @@
-"""Adjusted daily closes, through yfinance."""
+"""Adjusted daily prices, through yfinance."""
 
 import datetime
+import io
 import os
 import time
 from collections.abc import Iterable
@@ -11,53 +12,67 @@ import pandas as pd
 import requests
 
 from connectors.base.cache import cache_dir
-from connectors.base.errors import InputError
+from connectors.base.errors import InputError, warn
+from connectors.fetch.arguments import day_range, named_tickers
 from connectors.fetch.http import CacheEntry, Client, FetchError, through_cache
 from connectors.fetch.options import FetchOptions
-from connectors.files.sources import Source
-from connectors.prices.reader import read_prices
 
-TICKERS = {"djia": "^DJI", "nasdaq": "^IXIC", "sox": "^SOX"}
+_FIELDS = ["open", "high", "low", "close", "volume"]
 _FRESH_SECONDS = 900
 
 
 def fetch_prices(
-    tickers: str | Iterable[str], start: Any = None, end: Any = None, **options: Any
+    tickers: str | Iterable[str], start: Any = None, end: Any = None, *, bars: bool = False, **options: Any
 ) -> pd.DataFrame:
-    """Dates x assets, from `start` to `end` inclusive. A ticker may be NAME=TICKER, djia, nasdaq or sox."""
+    """Closes as dates x assets, from `start` to `end` inclusive. A ticker may be NAME=TICKER, djia, nasdaq or sox.
+
+    With `bars`, a long table by date: ticker, open, high, low, close and volume.
+    """
     settings = FetchOptions.from_mapping(options)
-    try:
-        first, last = (datetime.date.fromisoformat(str(day)[:10]) if day else None for day in (start, end))
-    except ValueError:
-        raise InputError(
-            f"The start and end must be dates as YYYY-MM-DD, not {start!r} and {end!r}."
-        ) from None
-    if first and last and first > last:
-        raise InputError(f"--start {first} is after --end {last}. Swap them.")
-    given = ",".join([tickers] if isinstance(tickers, str) else tickers).split(",")
-    named = dict(_name_and_ticker(item.strip()) for item in given if item.strip())
-    if not named:
-        raise InputError("No ticker was given. Name one, such as ^DJI, or djia, nasdaq or sox.")
-    client = Client(settings)
-    closes = {name: _closes(client, ticker, first, last, settings) for name, ticker in named.items()}
-    return pd.concat(closes, axis=1, sort=True).rename_axis("date")
+    first, last = day_range(start, end)
+    named, client = named_tickers(tickers), Client(settings)
+    found = {
+        name: _positive(ticker, _bars(client, ticker, first, last, bars, settings))
+        for name, ticker in named.items()
+    }
+    if all(table.empty for table in found.values()):
+        raise InputError("Every close is 0 or below, and so has no log return. Choose other dates.")
+    if bars:
+        return pd.concat(found, names=["ticker"]).reset_index("ticker")
+    return pd.concat({name: table["close"] for name, table in found.items()}, axis=1, sort=True).rename_axis(
+        "date"
+    )
 
 
-def _name_and_ticker(given: str) -> tuple[str, str]:
-    name, _, ticker = (part.strip() for part in given.partition("="))
-    # Yahoo's own tickers can hold "=": GC=F and gc=f are gold futures, while ford=F names Ford.
-    if not ticker or (ticker.upper() in ("X", "F") and given in (given.upper(), given.lower())):
-        name = ticker = given
-    return name, TICKERS.get(ticker.lower(), ticker)
+def _positive(ticker: str, table: pd.DataFrame) -> pd.DataFrame:
+    """Oil closed below 0 in April 2020."""
+    wrong = table["close"][table["close"] <= 0]
+    if len(wrong):
+        days = ", ".join(f"{day:%Y-%m-%d} ({close:g})" for day, close in wrong[:3].items())
+        warn(
+            f"{ticker} closed at 0 or below on {len(wrong)} day(s): {days}. Such a price has no log return, so "
+            "those days are left out, and the next return spans them."
+        )
+    return table.drop(wrong.index)
 
 
-def _closes(client: Client, ticker: str, first: Any, last: Any, options: FetchOptions) -> pd.Series:
+def _bars(
+    client: Client, ticker: str, first: Any, last: Any, whole: bool, options: FetchOptions
+) -> pd.DataFrame:
     other = options.url or os.environ.get("SOFTINFO_PRICES_URL")
 
-    def parse(content: bytes) -> pd.Series:
-        return read_prices(Source.of_bytes("closes.csv", content)).iloc[:, 0]
+    def parse(content: bytes) -> pd.DataFrame:
+        try:
+            table = pd.read_csv(io.BytesIO(content), index_col="date", float_precision="round_trip")
+            table.index = pd.to_datetime(table.index, format="%Y-%m-%d").as_unit("ns")
+            table = table.rename(columns=str.lower).astype({"close": float})
+        except (ValueError, KeyError):
+            raise InputError("the cached copy is damaged") from None
+        if whole and "open" not in table:
+            raise InputError("the cached copy holds only closes")
+        return table.reindex(columns=_FIELDS)
 
-    def download() -> tuple[bytes, pd.Series]:
+    def download() -> tuple[bytes, pd.DataFrame]:
         content = client.retrying("yahoo", lambda: _history(ticker, first, last, other, options.timeout))
         return content, parse(content)
 
@@ -77,6 +92,7 @@ def _history(ticker: str, first: Any, last: Any, other: str | None, timeout: flo
     yfinance.set_tz_cache_location(str(cache_dir("yfinance")))
     after_last = last + datetime.timedelta(days=1) if last else None  # its end is exclusive
     try:
+        yfinance.data.YfData.cache_get.cache_clear()  # it remembers failed replies too, and a retry must ask again
         # Unlike download(), history() lets the rate limit be seen.
         source = yfinance.Ticker(ticker, session=_Redirected(other) if other else None)
         bars = source.history(
@@ -86,10 +102,11 @@ def _history(ticker: str, first: Any, last: Any, other: str | None, timeout: flo
         raise FetchError(
             f"yfinance reported {type(error).__name__} ({str(error)[:150].rstrip('. ')})"
         ) from None
-    closes = bars["Close"].dropna() if "Close" in bars else bars
-    if closes.empty:
+    bars = bars.rename(columns=str.lower).reindex(columns=_FIELDS).dropna(subset="close")
+    if bars.empty:
         raise FetchError("Yahoo gave no prices; check the ticker, the dates and the network")
-    return closes.set_axis(closes.index.date).to_csv(index_label="date").encode()
+    bars = bars.set_axis(bars.index.date)
+    return bars[~bars.index.duplicated(keep="last")].to_csv(index_label="date").encode()
 
 
 class _Redirected(requests.Session):

@@ -93,3 +93,11 @@ def test_a_failed_command_leaves_the_earlier_file(cli, server, write, failure, i
     assert outcome.code == 2
     assert outcome.err.startswith("error: Cannot download EPU") and outcome.err.count("\n") == 1
     assert path.read_text() == "earlier"
+
+
+@pytest.mark.parametrize(("hangs", "answers"), [("/fred", "/publisher"), ("/publisher", "/fred")])
+def test_an_address_that_hangs_costs_one_time_out(server, hangs, answers):
+    server.serve(hangs, "slow")
+    server.serve(answers, *[(503, "")] * (answers == "/publisher"), (200, FRED))
+    assert list(fetch_epu(timeout=0.5)) == [77]
+    assert server.requests.count(hangs) == 1

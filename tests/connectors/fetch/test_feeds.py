@@ -113,7 +113,7 @@ def test_the_links_of_new_articles_are_followed_once(server, tmp_path, link):
     for _ in range(2):
         fetch_feed(url, tmp_path / "news.csv", full_text=True, allow_private=True)
     assert list(read_news(tmp_path / "news.csv")["text"]) == ["In short.\n\nThe whole story."]
-    assert server.requests == ["/rss", "/story", "/rss"]
+    assert server.requests == ["/rss", "/robots.txt", "/story", "/rss"]
 
 
 @pytest.mark.parametrize("reply", [(404, ""), (200, b"%PDF\0\1\2\3\4"), "cut off"])
@@ -136,3 +136,71 @@ def test_a_link_to_a_file_is_never_followed(server, write):
     url = server.serve("/rss", feed(item("A", write("page.html", PAGE[1]).as_uri())))
     with pytest.warns(DataWarning, match="not an HTTP or HTTPS address"):
         assert list(fetch_feed(url, full_text=True, allow_private=True)["text"]) == [""]
+
+
+def test_a_date_that_cannot_be_read_is_left_out_and_reported(server):
+    url = server.serve("/rss", feed(item("A", date="last week"), item("B")))
+    with pytest.warns(DataWarning, match="Left out 1 item.*'A'.*'last week'"):
+        assert list(fetch_feed(url)["headline"]) == ["B"]
+
+
+@pytest.mark.parametrize("declaration", ["", '<?xml version="1.0" encoding="utf-8"?>'])
+def test_the_charset_of_the_header_holds_for_feeds_pages_and_the_cache(server, declaration):
+    header = {"Content-Type": 'text/xml; charset="windows-1251"'}
+    link = server.serve("/story", (200, "<html><p>Рост</p></html>".encode("cp1251"), header))
+    url = server.serve("/rss", (200, (declaration + feed(item("Норвекс", link))[1]).encode("cp1251"), header))
+    found = fetch_feed(url, full_text=True, allow_private=True)
+    assert found[["headline", "text"]].to_numpy().tolist() == [["Норвекс", "Рост"]]
+    with pytest.warns(DataWarning, match="cached copy"):
+        assert list(fetch_feed(url, offline=True)["headline"]) == ["Норвекс"]
+
+
+def test_a_relative_link_follows_the_redirect(server):
+    moved = server.serve("/new/rss", feed(item("A", "story")))
+    assert list(fetch_feed(server.serve("/rss", (301, "", {"Location": moved})))["url"]) == [
+        f"{server.url}/new/story"
+    ]
+
+
+@pytest.mark.filterwarnings("error::connectors.DataWarning")
+def test_an_unchanged_feed_is_not_sent_again(server):
+    marks = {"ETag": '"v1"', "Last-Modified": "Fri, 13 Mar 2020 21:00:00 GMT"}
+    url = server.serve("/rss", (*feed(item("A")), marks), (304, ""), (304, ""), feed(item("B")))
+    found = [list(fetch_feed(url, refresh=refresh)["headline"]) for refresh in (False, False, False, True)]
+    assert found == [["A"], ["A"], ["A"], ["B"]]
+    asked = [(sent.get("If-None-Match"), sent.get("If-Modified-Since")) for sent in server.headers]
+    assert asked == [(None, None), *[tuple(marks.values())] * 2, (None, None)]
+
+
+@pytest.mark.parametrize(
+    ("robots", "fetched"),
+    [
+        ((200, "User-agent: *\nDisallow: /*/closed$\n"), ["/a/open", "/moved"]),
+        ((200, "User-agent: *\nAllow: /\n\nUser-agent: softinfo\nDisallow: /\n"), []),
+        ((200, ""), ["/a/open", "/a/closed", "/moved", "/a/closed"]),
+        ((503, ""), []),
+    ],
+)
+def test_robots_txt_is_obeyed_after_a_redirect_too(server, robots, fetched):
+    server.serve("/robots.txt", robots)
+    links = [server.serve("/a/open", PAGE), server.serve("/a/closed", PAGE)]
+    links.append(server.serve("/moved", (302, "", {"Location": "/a/closed"})))
+    url = server.serve("/rss", feed(*map(item, "ABC", links)))
+    fetch_feed(url, full_text=True, allow_private=True, retries=0)
+    assert server.requests == ["/rss", "/robots.txt", *fetched]
+
+
+def test_a_sites_crawl_delay_is_kept(server, waits):
+    server.serve("/robots.txt", (200, "User-agent: *\nCrawl-delay: 7\n"))
+    url = server.serve("/rss", feed(item("A", server.serve("/a", PAGE)), item("B", server.serve("/b", PAGE))))
+    fetch_feed(url, full_text=True, allow_private=True)
+    assert waits == [7]
+
+
+def test_the_encoding_of_the_file_that_is_added_to(cli, server, write):
+    path = write("news.csv", "date,text\n2020-03-02,Норвекс\n", "cp1251")
+    assert (
+        cli("fetch", "feed", server.serve("/rss", feed(item("A"))), "--encoding", "cp1251", "-o", path).code
+        == 0
+    )
+    assert read_news(path)["text"][0] == "Норвекс"

@@ -149,3 +149,24 @@ def test_months_that_do_not_exist(server, months):
     with pytest.raises(InputError, match="month"):
         fetch_nyt(*months)
     assert not server.requests
+
+
+def with_hits(reply, hits):
+    content = json.loads(reply[1])
+    content["response"]["meta"] = {"hits": hits}
+    return 200, json.dumps(content)
+
+
+def test_a_month_that_is_only_partly_filled_is_asked_for_until_it_is_whole(server):
+    server.serve("/2020/1.json", with_hits(month(1, "A"), 2), with_hits(month(1, "A", "B"), 2))
+    with pytest.warns(DataWarning, match="1 of the 2 articles of 2020-01"):
+        assert headlines("2020-01") == ["A"]
+    assert headlines("2020-01") == headlines("2020-01") == ["A", "B"]
+    assert len(server.requests) == 2
+
+
+def test_a_month_fetched_within_the_archives_lag_is_fetched_again(server, age_cache):
+    fetch_nyt("2020-01")
+    age_cache((datetime.now(UTC) - datetime(2020, 2, 27, tzinfo=UTC)).days)
+    server.serve("/2020/1.json", month(1, "A", "Late"))
+    assert headlines("2020-01") == ["A", "Late"]

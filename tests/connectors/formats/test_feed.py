@@ -42,3 +42,23 @@ def test_a_reference_to_no_character_is_dropped(write, reference):
 def test_a_cut_off_feed_is_refused(write):
     with pytest.raises(InputError, match="not a whole RSS or Atom feed"):
         read_news(write("n.xml", RSS[:-20]))
+
+
+@pytest.mark.parametrize("description", ["", "<description>Sales rose.</description>"])
+def test_a_caption_is_not_the_article(write, articles, description):
+    picture = (
+        '<media:content url="a.jpg"><media:title>A mill</media:title>'
+        "<media:description><![CDATA[A ruined mill]]></media:description></media:content>"
+    )
+    feed = (
+        f'<rss xmlns:media="http://search.yahoo.com/mrss/"><channel><item>{picture}<title>Up</title>{description}'
+        f"{picture}<pubDate>13 Mar 2020</pubDate></item></channel></rss>"
+    )
+    assert articles(write("n.xml", feed)) == [("2020-03-13", "Up", "Sales rose." if description else "")]
+
+
+@pytest.mark.parametrize("written", ["AT&T and S&P", "AT&amp;T and S&P", "<![CDATA[AT&T and S&P]]>"])
+def test_a_bare_ampersand_is_itself(write, written):
+    assert list(read_news(write("n.xml", RSS.replace("Café &amp; Co", written)))["headline"]) == [
+        "AT&T and S&P gains"
+    ]
