@@ -9,6 +9,8 @@ from .har.fit import HarFit as HarFit
 from .har.model import HAR as HAR
 from .har.model import HARGARCH as HARGARCH
 from .load import load_fit as load_fit
+from .news_garch.fit import NewsFit as NewsFit
+from .news_garch.model import NewsGARCH as NewsGARCH
 from .regimes.rules import RegimeIndicator as RegimeIndicator
 from .regimes.rules import Signal as Signal
 from .regimes.rules import TypeI as TypeI

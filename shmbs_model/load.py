@@ -7,12 +7,13 @@ from typing import Any
 from connectors.base.errors import InputError
 from shmbs_model.base.settings import SamplerSettings
 from shmbs_model.har.fit import HarFit
+from shmbs_model.news_garch.fit import NewsFit
 from shmbs_model.regimes.rules import find_indicator
 from shmbs_model.results import storage
 from shmbs_model.results.base_fit import BaseFit
 from shmbs_model.structural.fit import Fit
 
-_KINDS: dict[str, type[BaseFit]] = {fit.kind: fit for fit in (Fit, HarFit)}
+_KINDS: dict[str, type[BaseFit]] = {fit.kind: fit for fit in (Fit, HarFit, NewsFit)}
 
 
 def load_fit(path: str | os.PathLike[str], regime: Any = None) -> Any:

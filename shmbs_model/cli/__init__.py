@@ -7,11 +7,12 @@ from shmbs_model.cli.fit import fit
 from shmbs_model.cli.forecast import forecast
 from shmbs_model.cli.har import har
 from shmbs_model.cli.report import report
+from shmbs_model.cli.risk import risk
 from shmbs_model.cli.simulate import simulate
 from shmbs_model.cli.study import demo, run
 from softinfo.cli.options import with_settings
 
 
 def register(app: typer.Typer) -> None:
-    for command in (fit, forecast, backtest, har, simulate, report, run, demo):
+    for command in (risk, fit, forecast, backtest, har, simulate, report, run, demo):
         app.command()(with_settings(command))

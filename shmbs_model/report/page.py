@@ -11,7 +11,8 @@ import pandas as pd
 from connectors.base.atomic import atomic_path, check_writable
 from connectors.base.errors import InputError
 from shmbs_model.backtest.result import Backtest
-from shmbs_model.report.sections import backtest_section, fit_section, index_section
+from shmbs_model.report.backtest import backtest_section
+from shmbs_model.report.sections import fit_section, index_section
 from shmbs_model.results.base_fit import BaseFit
 from shmbs_model.risk.forecast import Forecast
 from softinfo.index.soft_index import SoftIndex, load_index

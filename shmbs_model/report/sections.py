@@ -4,7 +4,6 @@ import pandas as pd
 
 from connectors.base.errors import InputError
 from shmbs_model import plots
-from shmbs_model.backtest.result import Backtest
 from shmbs_model.inputs.checks import day_label
 from shmbs_model.plots.fit import fan_of
 from shmbs_model.plots.style import MOST_ASSETS
@@ -154,32 +153,3 @@ def _chosen(inclusion: pd.DataFrame) -> str:
         f"{first['asset']} in regime {first['regime']}. That is in sample; only a backtest shows whether it "
         "forecasts."
     )
-
-
-def backtest_section(result: Backtest) -> Section:
-    caption = (
-        "In-sample and forecast are the paper's figure, exp(1000 × mean squared error): lower is better. "
-        "R2 is against a forecast of zero. Hit rates should be 1% and 5%. A Diebold-Mariano (DM) statistic "
-        "above 2 favours the model."
-    )
-    blocks = [Block("The table", caption, table=result.short_table())]
-    if len(result.table["model"].unique()) > 1:
-        blocks += [
-            Block("Error by window", "Below 100 beats a forecast of zero.", plots.window_errors(result)),
-            Block(
-                "Cumulative gain",
-                "A real gain builds steadily. A jump comes from a few days.",
-                plots.cumulative_gain(result),
-            ),
-        ]
-    blocks += [
-        Block("Breaches of value at risk", "For the model with the best log score.", plots.breaches(result)),
-        Block(
-            "Calibration",
-            "A line outside the grey band has quantiles that are off.",
-            plots.calibration(result),
-        ),
-        Block("Every figure and test", "As in summary.csv.", table=result.table, is_folded=True),
-    ]
-    lead = f"{result.heading()}.{shown_assets(result.table['asset'].nunique())}"
-    return Section("Backtest", lead, result.findings(), result.problems(), blocks)

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 
 BEFORE, AFTER = "before", "after"
+HOURS = {BEFORE: "before the open", AFTER: "after the close"}
 _FURTHEST = datetime.timedelta(days=200)  # a day with no year, further off than this, lies in the past
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()

@@ -3,12 +3,10 @@
 import datetime
 from typing import NamedTuple
 
-from softinfo.events.announced import AFTER, BEFORE
+from softinfo.events.announced import HOURS
 from softinfo.events.names import US, Company
 from softinfo.events.reading import LEAD_CHARACTERS, read_event
 from softinfo.text.scorer import Plan
-
-_HOURS = {BEFORE: "before the open", AFTER: "after the close"}
 
 
 class EventExplanation(NamedTuple):
@@ -27,7 +25,7 @@ class EventExplanation(NamedTuple):
         if self.expected_date or self.when:
             day = f"{self.expected_date:%A %Y-%m-%d}" if self.expected_date else ""
             since = f", if it was written on {self.written} (--date)" if day else ""
-            lines.append(f"  It announces: {' '.join(filter(None, (day, _HOURS.get(self.when))))}{since}.")
+            lines.append(f"  It announces: {' '.join(filter(None, (day, HOURS.get(self.when))))}{since}.")
         return "\n".join(lines)
 
 

@@ -102,7 +102,8 @@ _RESULTS_RULES = (
         r"|<RESULTS><FEW>what (?:\S+ ){0,3}(?:expect(?:s|ing|ed)?|watch|look for|in store)"
         r"|what (?:\S+ ){0,3}(?:expect(?:s|ing)?|watch|look for|in store).{0,50}(?:<RESULTS>|<PERIOD>)"
         r"|(?:<RESULTS>|<PERIOD>)(?: report| release| call)?(?: is| are)? (?:due|on deck|on tap|loom(?:s|ing)?"
-        r"|coming|approach(?:es)?|near|awaited|scheduled|set for|slated|ahead(?! of)|<SOON>|<BELL>|today)|<SOON>'s<NEAR><RESULTS>",
+        r"|coming|approach(?:es)?|near|awaited|scheduled|set for|slated|ahead(?! of)|<SOON>|<BELL>|today)"
+        r"|<SOON>'s<NEAR><RESULTS>",
     ),
     _rule(
         RESULTS_DUE,
@@ -138,7 +139,8 @@ _RESULTS_RULES = (
         RESULTS_OUT,
         "results are reported",
         r"<TOLD><FEW>(?:<PERIOD>|<YEAR>)<FEW>(?:<FIGURE>|performance|beats?|miss)|<TOLD><NEAR>(?:earnings|eps"
-        r"|financial results|net (?:income|loss)|profit|loss)|<TOLD><NEAR><PERIOD>(?! (?:cash )?(?:dividend|distribution|data))"
+        r"|financial results|net (?:income|loss)|profit|loss)"
+        r"|<TOLD><NEAR><PERIOD>(?! (?:cash )?(?:dividend|distribution|data))"
         r"|(?:gaap|adjusted|adj\.?|<PERIOD>) (?:eps|ffo|(?:earnings|loss) per share|earnings of)"
         r"|earnings (?:summary|snapshot|at a glance)",
     ),
