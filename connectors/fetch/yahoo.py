@@ -63,7 +63,7 @@ def _bars(
 
     def parse(content: bytes) -> pd.DataFrame:
         try:
-            table = pd.read_csv(io.BytesIO(content), index_col="date", float_precision="round_trip")
+            table = pd.read_csv(io.BytesIO(content), index_col="date")
             table.index = pd.to_datetime(table.index, format="%Y-%m-%d").as_unit("ns")
             table = table.rename(columns=str.lower).astype({"close": float})
         except (ValueError, KeyError):

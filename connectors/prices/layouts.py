@@ -1,6 +1,7 @@
 """Finds each asset's column in a table of prices: one asset, a column for each, or a long table."""
 
 import re
+import unicodedata
 from typing import NamedTuple
 
 import numpy as np
@@ -106,10 +107,14 @@ def locate(
     )
 
 
+def asset_name(cell: str) -> str:
+    return unicodedata.normalize("NFC", unguard(cell.strip()))
+
+
 def rows_by_label(table: Batch, column: int) -> dict[str, np.ndarray]:
     cells, places = distinct_cells(table, column)
     labels: dict[str, int] = {}
-    groups = np.array([labels.setdefault(unguard(cell.strip()), len(labels)) for cell in cells])[places]
+    groups = np.array([labels.setdefault(asset_name(cell), len(labels)) for cell in cells])[places]
     ends = np.cumsum(np.bincount(groups))[:-1]
     return dict(zip(labels, np.split(np.argsort(groups, kind="stable"), ends), strict=True))
 

@@ -36,6 +36,7 @@ def tables(table: Packed, options: PriceOptions, reading: Reading) -> list[Plain
     numeric = [c for c in range(dates[0], len(fields)) if c not in dates and holds_numbers(table, c)]
     own_date = {c: max(date for date in dates if date < c) for c in numeric}
     blocks = sorted(set(own_date.values()))
+    _refuse_stray_dates(table, fields, dates, blocks)
     repeats = Counter(key(fields[c]) for c in numeric if _is_field(fields[c]))
     has_repeats = max(repeats.values(), default=0) > 1
     labels = _label_row(table, fields) if has_repeats else []
@@ -77,6 +78,17 @@ def tables(table: Packed, options: PriceOptions, reading: Reading) -> list[Plain
         name = short[label] if uses[short[label]] == 1 else label
         found_tables.append(Plain(plain.only(rows), replace(options, date_order=None), name))
     return found_tables
+
+
+def _refuse_stray_dates(table: Packed, fields: list[str], dates: list[int], blocks: list[int]) -> None:
+    """Other dates under the same name, with no prices after them, must belong to prices that stand elsewhere."""
+    for stray in set(dates) - set(blocks):
+        for other in dates:
+            if key(fields[other]) == key(fields[stray]) and table.arrays[other] != table.arrays[stray]:
+                raise InputError(
+                    f"{table.source} has several columns of dates, and no prices follow column {stray + 1}. Put each "
+                    "asset's dates just before its prices."
+                )
 
 
 def _holds_dates(table: Packed, column: int, is_named: bool) -> bool:

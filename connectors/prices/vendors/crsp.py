@@ -1,5 +1,6 @@
 """CRSP's daily files, in the old and the new names. Its returns allow for splits and dividends; its prices do not."""
 
+import re
 from collections import Counter
 from dataclasses import replace
 from typing import Any
@@ -81,6 +82,9 @@ def _names(table: Packed, share: int) -> list[str]:
     uses = Counter(last.values())
     names = np.empty(len(tickers), object)
     for number, rows in shares.items():
-        ticker, whole = last[number], number.removesuffix(".0")
+        ticker, whole = (
+            last[number],
+            f"{float(number):.0f}" if re.fullmatch(r"\d+(\.\d*)?([eE]\+\d\d)?", number) else number,
+        )
         names[rows] = whole if not ticker else ticker if uses[ticker] == 1 else f"{ticker}-{whole}"
     return names.tolist()

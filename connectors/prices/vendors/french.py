@@ -23,13 +23,10 @@ def tables(table: Packed, options: PriceOptions, reading: Reading) -> list[Plain
     has_factors = table.find(["Mkt-RF"]) is not None or len(table.find_all(["SMB", "HML"])) == 2
     # Without its description, the table has been through a user's hands, and what they say of it holds.
     is_own_copy = not is_described and bool(options.returns or options.simple_returns or options.price_column)
-    if (
-        key(table.columns[0]) not in ("", "date", "unnamed0")
-        or not (is_described or has_factors)
-        or is_own_copy
-    ):
+    date = next((c for c, name in enumerate(table.columns) if key(name) in ("", "date", "unnamed0")), None)
+    if date is None or not (is_described or has_factors) or is_own_copy:
         return None
-    starts = [cell.strip()[:1].isdigit() for cell in table.cells(0)]
+    starts = [cell.strip()[:1].isdigit() for cell in table.cells(date)]
     titles = [
         row for row in range(1, len(starts)) if not starts[row] and table.rows[row][0].strip()[:1].isalpha()
     ]
@@ -41,7 +38,7 @@ def tables(table: Packed, options: PriceOptions, reading: Reading) -> list[Plain
     series = {
         name: number_column(block, column, reading)
         for column, name in enumerate(block.columns)
-        if column and name and holds_numbers(block, column)
+        if column != date and name and holds_numbers(block, column)
     }
     series = {name: np.where(np.isin(values, _MISSING), np.nan, values) for name, values in series.items()}
     sizes = [np.nanmedian(np.abs(values)) for values in series.values() if not np.isnan(values).all()]
@@ -51,6 +48,6 @@ def tables(table: Packed, options: PriceOptions, reading: Reading) -> list[Plain
     for name in [name for name, values in series.items() if np.isnan(values).all()]:
         reading.report.note(f"{table.source}: passed over the column '{name}', which holds no numbers.")
         del series[name]
-    plain = block.rebuilt({"date": 0} | {name: values / scale for name, values in series.items()})
+    plain = block.rebuilt({"date": date} | {name: values / scale for name, values in series.items()})
     settled = replace(options, returns=False, simple_returns=True, date_column=None)
     return [Plain(replace(plain, decimal="point"), settled)]

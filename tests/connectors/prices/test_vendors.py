@@ -106,9 +106,10 @@ def test_factors_saved_again_or_in_several_blocks(returns):
             "".join(f"2021.07.12,1{hour}:00,5,9,5,{hour},70\n" for hour in (5, 6, 7)).replace(",9,", ",7,"),
             "intraday",
         ),
+        ("NVX,Date,TLB,Date\n5,2021-07-12,6,2021-07-13\n", "no prices follow column 4"),
         ("Date,PX_LAST,,Date,PX_LAST\n" + SIDE_BY_SIDE, "names no asset for column 2"),
     ],
-    ids=range(4),
+    ids=range(5),
 )
 def test_the_true_cause_is_named(returns, content, message):
     with pytest.raises(InputError, match=message):
