@@ -83,7 +83,9 @@ def compared(name, rows, horizon, show_all):
             "loss / ES at 1%": own["es_ratio01"],
             "loss / ES at 2.5%": own["es_ratio025"],
             "quantile loss / baseline's": ratio,
-            "t of the gain": statistics.diebold_mariano((losses[strongest] - losses[model]).to_numpy(), horizon)[0],
+            "t of the gain": statistics.diebold_mariano(
+                (losses[strongest] - losses[model]).to_numpy(), horizon
+            )[0],
             "misses": ", ".join(target for target, is_met in targets.items() if not is_met and horizon == 1),
         }
 

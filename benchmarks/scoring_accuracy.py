@@ -63,9 +63,10 @@ def by_entity(method, items, band):
             for name in labels
             if name in text
         ]
-        found = SCORERS[method].method.score(text, mentions) if method in SCORERS and mentions else {}
+        rows = SCORERS[method].method.score([(text, mentions)]) if method in SCORERS and mentions else []
+        found = {asset: value for _, asset, value, _, _ in rows}
         right += [
-            classes(found[name][0] if name in found else score(method, text), band) == label
+            classes(found[name] if name in found else score(method, text), band) == label
             for name, label in labels.items()
         ]
     return np.mean(right)

@@ -2,6 +2,7 @@ from .api import explain as explain
 from .api import score_news as score_news
 from .errors import DataWarning as DataWarning
 from .errors import InputError as InputError
+from .events.find import find_events as find_events
 from .index.build import build_index as build_index
 from .index.soft_index import SoftIndex as SoftIndex
 from .index.soft_index import load_index as load_index

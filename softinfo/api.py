@@ -9,6 +9,7 @@ from connectors.base.errors import InputError, warn
 from connectors.base.options import NewsOptions
 from connectors.base.settings import split_options
 from connectors.parsing.cleaning import clean_text
+from softinfo.events.explanation import explain_events
 from softinfo.parallel import Workers
 from softinfo.settings import DaySettings, ExplainSettings, LevelSettings, ScoreSettings
 from softinfo.text.corpus import Scoring
@@ -18,7 +19,7 @@ from softinfo.text.scorer import Plan, Story, scorer_for
 
 def start_scoring(news: Any, assets: Any, options: dict[str, Any]) -> Scoring:
     scoring, days, reading, workers = split_options(options, ScoreSettings, DaySettings, NewsOptions, Workers)
-    return Scoring(news, Plan.of(assets, scoring), days, reading, workers)
+    return Scoring(news, Plan.of(assets, scoring, reading.encoding), days, reading, workers)
 
 
 def score_news(news: Any, assets: Any = None, *, level: str = "day", **options: Any) -> pd.DataFrame:
@@ -33,11 +34,14 @@ def score_news(news: Any, assets: Any = None, *, level: str = "day", **options: 
 
 
 def explain(text: str, assets: Any = None, **options: Any) -> TextExplanation:
-    """Each concept's polarity, tag and weight, and the sum. With `date`, only that day's members count."""
+    """Each concept's polarity, tag and weight, the sum, and the kind of event.
+
+    With `date`, only that day's members count, and words such as "on Thursday" are read from that day.
+    """
     scoring, settings = split_options(options, ScoreSettings, ExplainSettings)
     if not isinstance(text, str) or not text.strip() or len(text) > limits.ARTICLE_CHARACTERS:
         raise InputError(f"Give a text to explain, of at most {limits.ARTICLE_CHARACTERS:,} characters.")
-    plan, text = Plan.of(assets, scoring), clean_text(text)
+    plan, text = Plan.of(assets, scoring, settings.encoding), clean_text(text)
     scorer = scorer_for(plan.packed())
     kept = scorer.kept(Story(settings.date, "", (text,)))
     found = [
@@ -47,8 +51,8 @@ def explain(text: str, assets: Any = None, **options: Any) -> TextExplanation:
             tuple(dict.fromkeys(sentence[m.start : m.end] for m in mentions if m.asset == asset)),
             sums,
         )
-        for sentence, mentions in kept
-        for asset, sums in scorer.method.explain(sentence, mentions).items()
+        for (sentence, mentions), by_asset in zip(kept, scorer.method.explain(kept), strict=True)
+        for asset, sums in by_asset.items()
         if sums.words
     ]
     if plan.outside and found:
@@ -61,4 +65,5 @@ def explain(text: str, assets: Any = None, **options: Any) -> TextExplanation:
             warn(note)
     used = {sentence for sentence, _ in kept}
     skipped = tuple(sentence for sentence in scorer.sentences("", [text]) if sentence not in used)
-    return TextExplanation(tuple(found), skipped, plan.outside.name if plan.outside else "")
+    events = tuple(explain_events(text, plan, settings.date))
+    return TextExplanation(tuple(found), skipped, plan.outside.name if plan.outside else "", events)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
 
+from connectors.base.options import ReadOptions
 from connectors.base.settings import Settings, option
 
 Level = Literal["day", "article", "sentence"]
@@ -45,7 +46,13 @@ class LevelSettings(Settings):
 class ExplainSettings(Settings):
     """Scoring"""
 
-    date: datetime.date | None = option(None, "Count only the members that an index had on this day.")
+    date: datetime.date | None = option(
+        None, "The day of the text. It sets an index's members, and what 'on Thursday' means."
+    )
+    encoding: str | None = option(None, "The encoding of asset lists and lexicons that are not Unicode.")
+
+    def check(self) -> None:
+        ReadOptions(encoding=self.encoding)
 
 
 @dataclass(frozen=True)

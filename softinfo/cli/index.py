@@ -34,7 +34,7 @@ def index(
     from softinfo.text.scorer import Plan
 
     check_output(output)
-    run = Scoring(news, Plan.of(assets, scoring), days, reading, workers)
+    run = Scoring(news, Plan.of(assets, scoring, reading.encoding), days, reading, workers)
     built = index_from_news(run, epu, recipe, period, epu_reading)
     emit_table(built.table, output)
     say("\n".join([*run.tally.lines(), built.summary()]))

@@ -28,7 +28,7 @@ def score(
     from softinfo.text.scorer import Plan
 
     check_output(output)
-    run = Scoring(news, Plan.of(assets, scoring), days, reading, workers)
+    run = Scoring(news, Plan.of(assets, scoring, reading.encoding), days, reading, workers)
     emit_table(run.parts(level.level), output)
     say("\n".join(run.tally.lines()))
 

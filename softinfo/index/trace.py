@@ -18,7 +18,7 @@ from softinfo.text.assets import data_table
 from softinfo.text.corpus import Scoring
 from softinfo.text.outside.classifier import PREFIX
 from softinfo.text.scorer import COLUMN, Story, scorer_for
-from softinfo.text.types import ALL
+from softinfo.text.types import ALL, Kept
 
 _SHOWN = 15
 
@@ -126,16 +126,15 @@ def word_totals(sentences: pd.DataFrame, scoring: Scoring) -> pd.Series:
         return pd.Series(dtype=float)
     scorer = scorer_for(scoring.plan.packed())
     totals: dict[str, float] = collections.defaultdict(float)
-    for row in sentences[sentences["score"] != 0].itertuples():
-        story = Story(
-            None, row.sentence, (), () if scoring.plan.entities or row.asset == ALL else (row.asset,)
-        )
-        mentions = next((found for _, found in scorer.kept(story)), ())
+    rows = list(sentences[sentences["score"] != 0].itertuples())
+    kept: list[Kept] = []
+    for row in rows:
+        tagged = () if scoring.plan.entities or row.asset == ALL else (row.asset,)
+        mentions = next((found for _, found in scorer.kept(Story(None, row.sentence, (), tagged))), ())
         # Out of its article, an ambiguous name may have lost its evidence.
-        found = (
-            scorer.method.explain(row.sentence, mentions).get(row.asset)
-            or scorer.method.explain(row.sentence, ())[ALL]
-        )
+        kept.append((row.sentence, mentions if any(each.asset == row.asset for each in mentions) else ()))
+    for row, by_asset in zip(rows, scorer.method.explain(kept), strict=True):
+        found = by_asset.get(row.asset) or by_asset[ALL]
         for term in found.terms:
             totals[f"{term.joined}: {term.concept}" if term.joined else term.concept] += (
                 found.sign * term.polarity * term.weight / found.words * row.part / row.score

@@ -44,12 +44,12 @@ def data_table(name: str) -> dict[str, Any]:
     return tomllib.loads(data_file(name))
 
 
-def load_assets(given: Any) -> tuple[Entity, ...]:
+def load_assets(given: Any, encoding: str | None = None) -> tuple[Entity, ...]:
     """From names of built-in lists, paths, a mapping like the TOML, or a list of these. None gives none."""
     if given is None:
         return ()
     entities: dict[str, list[Entity]] = {}
-    for place, tables in _tables(given):
+    for place, tables in _tables(given, encoding):
         if not tables:
             raise InputError(f'{place} holds no asset. Give each a table: [norvex], then names = ["Norvex"].')
         for name, table in tables.items():
@@ -65,21 +65,21 @@ def asset_names(entities: tuple[Entity, ...]) -> list[str]:
     return list(dict.fromkeys(entity.asset for entity in entities))
 
 
-def _tables(given: Any) -> list[tuple[str, Mapping[str, Any]]]:
+def _tables(given: Any, encoding: str | None) -> list[tuple[str, Mapping[str, Any]]]:
     built_in = data_table("assets.toml")
     if isinstance(given, Mapping):
         return [("The assets", given)]
     if not isinstance(given, str | os.PathLike):
         if not isinstance(given, list | tuple):
             raise InputError(f"assets must be names, a path or a mapping, not {type(given).__name__}.")
-        return [table for item in given for table in _tables(item)]
+        return [table for item in given for table in _tables(item, encoding)]
     name = str(given).strip()
     if name.lower() in built_in:
         return [("The built-in lists", {name.lower(): built_in[name.lower()]})]
     if Path(name).expanduser().is_file():
-        return [(name, read_toml(name))]
+        return [(name, read_toml(name, encoding))]
     if "," in name or not name:
-        return _tables([part for part in name.split(",") if part.strip()])
+        return _tables([part for part in name.split(",") if part.strip()], encoding)
     raise InputError(
         f"--assets: '{name}' is neither a file nor a built-in list. {suggest(name, built_in)} Your own "
         "assets go in a TOML file."

@@ -20,7 +20,6 @@ class Token:
     ends_phrase: bool
     key: str = ""
     usage: Usage = ("X", "", "", False)
-    stop: str = ""  # "comma" or "stop" where a clause ends after it
 
 
 Match = tuple[int, int, str]  # first token, the token after the last, concept

@@ -26,6 +26,7 @@ from softinfo.text.scorer import Plan, Scored, Story, collector_paused, rescored
 from softinfo.text.tickers import TickerMap
 
 _BATCH_STORIES, _BATCH_CHARACTERS = 4000, 2_000_000
+_MOST_OBJECTS = 200_000
 _OUTSIDE_SHARE = 8  # a model may be a thousand times slower, and smaller batches spread over a cluster
 _COLUMNS: dict[str, dict[str, Any]] = {
     "sentence": {
@@ -62,7 +63,8 @@ class Tally:
     """What happened to the articles."""
 
     report: ReadReport
-    uses_tickers: bool = False
+    uses_tickers: bool
+    zone: str  # of times that give none
     repeats: int = 0
     matched: int = 0
     days: set[datetime.date] = field(default_factory=set)
@@ -82,6 +84,7 @@ class Tally:
             f"Read {report.kept + dropped + report.filtered:,} articles from {report.files:,} file(s): "
             f"{counts}, {self.matched:,} matched.",
             *(f"Columns: {columns}" for columns, _ in report.columns.most_common(3)),
+            *report.summary_lines(self.zone),
             *([hint] if report.asset_column and not self.uses_tickers else []),
         ]
 
@@ -113,7 +116,7 @@ class Scoring:
         self._trading_days = TradingDays(days.calendar, days.timezone)
         self.only_days: set[datetime.date] | None = None
         self.repeats_by_time = False  # a text repeats another only at the same moment, not on the same day
-        self.tally = Tally(ReadReport(reading.strict), self._uses_tickers)
+        self.tally = Tally(ReadReport(reading.strict), self._uses_tickers, self._trading_days.assumed_zone)
 
     @property
     def assets(self) -> list[str]:
@@ -211,7 +214,8 @@ class Scoring:
                 self.tally.matched += len({row[0] for row in sentences})
                 self.tally.assets |= {row[1] for row in sentences}
                 yield kept, stories, sentences
-                gc.collect(1)  # an outside scorer, or the caller, may make cycles
+                if gc.get_count()[0] > _MOST_OBJECTS:  # an outside scorer, or the caller, makes cycles
+                    gc.collect(1)
         self.tally.report.warn()
         if self.only_days is None and (unseen := [a for a in self.assets if a not in self.tally.assets]):
             warn(f"No article mentions {', '.join(unseen)}. Check the names, and the columns that were read.")

@@ -17,6 +17,7 @@ _ENDINGS = (
     ("ing", ""),
     ("ing", "e"),
 )
+_INFLECTED = ("NNS", "VBZ", "VBD", "VBN", "VBG")
 _CLASS_OF_TAG = {"N": "noun", "V": "verb", "J": "adj", "R": "adv"}
 
 
@@ -54,12 +55,13 @@ def word_classes(key: str) -> dict[str, str]:
 
 def lemmas(key: str) -> tuple[str, ...]:
     """The word's other base forms, the likeliest first."""
-    classes = word_classes(key)
-    if classes:
+    if classes := _lemma_table().get(key):
+        if len(others := {*classes.values()} - {key}) < 2:
+            return tuple(others)
         likeliest = _CLASS_OF_TAG.get(penn_tags().get(key, "N")[0])
         found = [lemma for _, lemma in sorted(classes.items(), key=lambda item: item[0] != likeliest)]
-    elif key in penn_tags() and penn_tags()[key] not in ("NNS", "VBZ", "VBD", "VBN", "VBG"):
-        found = []
+    elif not key.endswith(("s", "ed", "ing")) or penn_tags().get(key, "NNS") not in _INFLECTED:
+        return ()
     else:
         stems = [
             key[: -len(old)] + new for old, new in _ENDINGS if key.endswith(old) and not key.endswith("ss")

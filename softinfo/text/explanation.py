@@ -3,7 +3,7 @@
 import html
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -22,6 +22,7 @@ class TextExplanation:
     sentences: tuple[SentenceExplanation, ...]
     skipped: tuple[str, ...]  # sentences that are about no asset
     scorer: str = ""  # the name of an outside scorer, which shows no arithmetic
+    events: tuple[Any, ...] = ()  # for each asset, the kind of event and the rule that found it
 
     @property
     def scores(self) -> dict[str, float]:
@@ -48,6 +49,7 @@ class TextExplanation:
         blocks += [f"{sentence}\n  Not kept: it is about none of the assets." for sentence in self.skipped]
         if len(self.sentences) > 1:
             blocks.append("\n".join(f"Score of the text for {a}: {s:+.4f}" for a, s in self.scores.items()))
+        blocks += ["\n".join(map(str, self.events))] if self.events else []
         return "\n\n".join(blocks)
 
     def _repr_html_(self) -> str:

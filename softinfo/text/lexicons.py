@@ -24,6 +24,7 @@ from softinfo.text.concepts import concept_name
 from softinfo.text.dictionary import package_file
 
 Polarities = dict[str, float]
+Entry = tuple[str, float]
 
 _CONCEPT_NAMES = ("concept", "word", "term", "phrase", "token")
 _POLARITY_NAMES = (
@@ -37,6 +38,10 @@ _POLARITY_NAMES = (
 )
 _ASSIGNMENT = re.compile(r"""^\w+\[u?(['"])(.+?)\1\] *= *\[(.*)\]""", re.MULTILINE)
 _TRANSLATED_VALUES = 12  # older translations lack one label before the polarity
+_SUMMARY = re.compile(
+    r"(?:(?P<sum>(?:grand |sub ?-?)?totals?|sum)|average|mean|count)(?: words| score| polarity)?[\W\d]*(?:words?\W*)?",
+    re.IGNORECASE,
+)
 _SIGNS = {"positive": 1.0, "negative": -1.0}
 
 
@@ -54,7 +59,7 @@ def senticnet() -> Polarities:
         return polarities
 
 
-def read_lexicon(given: Any) -> Polarities:
+def read_lexicon(given: Any, encoding: str | None = None) -> Polarities:
     """From a file, a DataFrame or a mapping."""
     if isinstance(given, Mapping) or getattr(given, "ndim", None) == 1:
         try:
@@ -65,10 +70,12 @@ def read_lexicon(given: Any) -> Polarities:
         raise InputError(f"A lexicon is a file, a DataFrame or a mapping, not {type(given).__name__}.")
     report = ReadReport()
     source = given if is_frame(given) else one_source(given, report)
-    polarities = _collected(_entries(source, report))
+    entries = list(_entries(source, report, encoding))
+    name = "The DataFrame" if is_frame(source) else source.name
+    polarities = _collected(_without_totals(entries, name, report))
     if not polarities:
         raise InputError(
-            f"{'The DataFrame' if is_frame(source) else source.name} holds no concept with a polarity."
+            f"{name} holds no concept with a polarity."
             f"{report.first_fault()} The plainest lexicon has the columns concept,polarity."
         )
     report.warn()
@@ -81,14 +88,34 @@ def _finite(value: Any) -> float:
     return number
 
 
-def _collected(entries: Iterable[tuple[str, float]]) -> Polarities:
+def _collected(entries: Iterable[Entry]) -> Polarities:
     return {name: polarity for concept, polarity in entries if (name := concept_name(concept))}
 
 
-def _entries(source: Any, report: ReadReport) -> Iterator[tuple[str, float]]:
+def _without_totals(entries: list[Entry], name: str, report: ReadReport) -> Iterator[Entry]:
+    """ "Total" is also a word, so its figure, its capital or its place must show it to be a summary."""
+    end = len(entries)
+    while end and _SUMMARY.fullmatch(entries[end - 1][0].strip()):
+        end -= 1
+    total, count, subtotal = 0.0, 0, 0.0
+    for place, (concept, value) in enumerate(entries):
+        if label := _SUMMARY.fullmatch(concept.strip()):
+            made = [total, subtotal] if label["sum"] else [total / max(count, 1), count]
+            adds_up = count > 1 and any(math.isclose(value, figure, abs_tol=0.005) for figure in made)
+            is_marked = not (concept.isalpha() and concept.islower())
+            is_last = place >= end > 0
+            if (adds_up and (is_marked or is_last)) or (is_marked and is_last and label["sum"]):
+                report.note(f"{name}: the row '{concept}' sums up the others, and was not taken as a word.")
+                subtotal = 0.0
+                continue
+        total, count, subtotal = total + value, count + 1, subtotal + value
+        yield concept, value
+
+
+def _entries(source: Any, report: ReadReport, encoding: str | None) -> Iterator[Entry]:
     if not is_frame(source) and source.suffix in (".py", ".txt"):
         with source.open() as stream:
-            text = whole_text(text_chunks(stream, source.name, None, report), source.name)
+            text = whole_text(text_chunks(stream, source.name, encoding, report), source.name)
         if source.suffix == ".py":
             return _python_entries(text, source.name, report)
         # SenticNet 5 lines its columns up with a varying count of tabs.
@@ -96,7 +123,7 @@ def _entries(source: Any, report: ReadReport) -> Iterator[tuple[str, float]]:
     sign = None if is_frame(source) else _sign_in(source.path.stem)
     if not is_frame(source) and source.suffix in (".xlsx", ".xls") and (lists := _sheet_lists(source)):
         return iter(lists)
-    reading = Reading(ReadOptions(), report, keys(_CONCEPT_NAMES, _POLARITY_NAMES, _SIGNS))
+    reading = Reading(ReadOptions(encoding=encoding), report, keys(_CONCEPT_NAMES, _POLARITY_NAMES, _SIGNS))
     table = read_table(source, reading)
     if len(table.columns) == 1 and sign:
         words = [table.columns[0], *table.cells(0)]
@@ -104,7 +131,7 @@ def _entries(source: Any, report: ReadReport) -> Iterator[tuple[str, float]]:
     return _table_entries(table, reading)
 
 
-def _python_entries(text: str, name: str, report: ReadReport) -> Iterator[tuple[str, float]]:
+def _python_entries(text: str, name: str, report: ReadReport) -> Iterator[Entry]:
     for _, concept, listed in _ASSIGNMENT.findall(text):
         values = listed.split(",")
         place = 6 if len(values) == _TRANSLATED_VALUES else 7
@@ -120,7 +147,7 @@ def _sign_in(name: str) -> float | None:
     return found[0] if len(found) == 1 else None
 
 
-def _sheet_lists(source: Source) -> list[tuple[str, float]]:
+def _sheet_lists(source: Source) -> list[Entry]:
     """Their workbook of lists has a sheet for each kind of word."""
     with source.open() as stream:
         sheets = read_sheets(source.name, read_whole(stream, source.name))
@@ -129,7 +156,7 @@ def _sheet_lists(source: Source) -> list[tuple[str, float]]:
     return [(row[0], sign) for row, sign in rows if row and row[0]]
 
 
-def _table_entries(table: Batch, reading: Reading) -> Iterator[tuple[str, float]]:
+def _table_entries(table: Batch, reading: Reading) -> Iterator[Entry]:
     concept = table.find(_CONCEPT_NAMES)
     if concept is None:
         raise table.lacks("concepts", "The plainest lexicon has the header concept,polarity.")

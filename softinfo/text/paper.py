@@ -1,12 +1,12 @@
 """Step 3 as the paper has it: the weighted sum of polarities over the words, flipped by a negation."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from softinfo.text.concepts import ConceptFinder, Token
 from softinfo.text.negation import is_negation, negates
 from softinfo.text.reader import WordReader
 from softinfo.text.taggers import HEAVY, HEAVY_WEIGHT, Tagger, heaviest
-from softinfo.text.types import ALL, Explanation, Mention, SentenceScore, Term
+from softinfo.text.types import Explanation, Kept, SentenceScore, Term, assets_of
 from softinfo.text.words import chunks_of, key_of
 
 _NEGATION = "a negation"  # no concept has a space
@@ -18,7 +18,18 @@ class PaperMethod:
         self._finder = ConceptFinder(polarities)
         self._reader = WordReader(self._token, tagger)
 
-    def score(self, sentence: str, mentions: Sequence[Mention]) -> dict[str, SentenceScore]:
+    def score(self, sentences: Sequence[Kept]) -> list[SentenceScore]:
+        return [
+            (place, asset, *found)
+            for place, (sentence, mentions) in enumerate(sentences)
+            for found in (self._score(sentence),)
+            for asset in assets_of(mentions)
+        ]
+
+    def explain(self, sentences: Sequence[Kept]) -> Iterator[dict[str, Explanation]]:
+        return (dict.fromkeys(assets_of(mentions), self._explain(text)) for text, mentions in sentences)
+
+    def _score(self, sentence: str) -> tuple[float, int, bool]:
         tokens, words = self._reader.read(sentence)
         total, negated, polarities, chunks = 0.0, False, self._polarities, None
         if matches := self._finder.find(tokens):
@@ -30,10 +41,9 @@ class PaperMethod:
                     total += polarities[concept] * HEAVY_WEIGHT
                 else:
                     total += polarities[concept]
-        found = ((-total if negated else total) / words if total else 0.0, words, negated)
-        return {mention.asset: found for mention in mentions} if mentions else {ALL: found}
+        return (-total if negated else total) / words if total else 0.0, words, negated
 
-    def explain(self, sentence: str, mentions: Sequence[Mention]) -> dict[str, Explanation]:
+    def _explain(self, sentence: str) -> Explanation:
         tokens, words = self._reader.read(sentence)
         chunks, tags, matches = (
             chunks_of(sentence),
@@ -48,8 +58,7 @@ class PaperMethod:
         negations = [
             tokens[at].key for at, _, concept in matches if concept is _NEGATION and negates(chunks, at)
         ]
-        found = Explanation.of(terms, negations, -1 if negations else 1, words)
-        return dict.fromkeys([mention.asset for mention in mentions] or [ALL], found)
+        return Explanation.of(terms, negations, -1 if negations else 1, words)
 
     def _token(self, before: str, word: str, after: str) -> Token:
         if is_negation(key := key_of(word)):

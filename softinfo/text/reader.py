@@ -37,7 +37,7 @@ class WordReader:
         before, core, after = split_chunk(chunk)
         if not core:
             self._not_words.add(chunk)
-            return Token("", (), (), True, "", usage_of("", after), _stop_of(chunk, chunk))
+            return Token("", (), (), True, "", usage_of("", after))
         if chunk == core or not _PLAIN_MARKS.issuperset(before + after):
             token = self._make_token(before, core, after)
             token.usage = usage_of(core, "")
@@ -48,20 +48,4 @@ class WordReader:
         ends_phrase = token.ends_phrase or not _BREAKS.isdisjoint(after)
         usage = before_stop(token.usage) if after.strip("'") else token.usage
         followers = () if ends_phrase else token.followers
-        return Token(
-            token.concept, followers, token.forms, ends_phrase, token.key, usage, _stop_of(chunk, after)
-        )
-
-
-def _stop_of(chunk: str, after: str) -> str:
-    """The stop of "Corp." or "U.S." and a closing bracket end no clause."""
-    marks = after.rstrip("\"'”’)]")
-    if marks.endswith(","):
-        return "comma"
-    if marks.endswith((";", ":", "!", "?", "—", "|", "..")) or chunk == "-":
-        return "stop"
-    word = chunk.partition(".")[0]
-    is_full_stop = (
-        marks.endswith(".") and chunk.count(".") == 1 and (len(word) > 5 or not word[-1:].isalpha())
-    )
-    return "stop" if is_full_stop else ""
+        return Token(token.concept, followers, token.forms, ends_phrase, token.key, usage)

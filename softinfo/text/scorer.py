@@ -4,6 +4,8 @@ import dataclasses
 import datetime
 import functools
 import gc
+import itertools
+import operator
 import pickle
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -23,11 +25,12 @@ from softinfo.text.paper import PaperMethod
 from softinfo.text.relevance import AssetFinder
 from softinfo.text.taggers import find_tagger, is_reference
 from softinfo.text.tickers import finder_for
-from softinfo.text.types import ALL, Explanation, Mention, Method, SentenceScore
+from softinfo.text.types import ALL, Explanation, Kept, Method, SentenceScore, assets_of
 from softinfo.text.words import count_words
 
 COLUMN = "column:"  # before its name, where the index records a column of scores as its method
 _CLOSING = " .!?…\"'”’"
+_MOST_CLOSING = 20  # characters
 
 
 class Story(NamedTuple):
@@ -58,12 +61,14 @@ class Plan:
     outside: Outside | None = None
 
     @classmethod
-    def of(cls, assets: Any, settings: ScoreSettings) -> "Plan":
-        overlay = {name: value for path in settings.overlay for name, value in read_lexicon(path).items()}
-        lexicon = None if settings.lexicon is None else read_lexicon(settings.lexicon)
+    def of(cls, assets: Any, settings: ScoreSettings, encoding: str | None = None) -> "Plan":
+        overlay = {
+            name: value for path in settings.overlay for name, value in read_lexicon(path, encoding).items()
+        }
+        lexicon = None if settings.lexicon is None else read_lexicon(settings.lexicon, encoding)
         tagger = find_tagger(settings.tagger) if is_reference(settings.tagger) else settings.tagger
         send_by_value(tagger)
-        entities, method = load_assets(assets), settings.method
+        entities, method = load_assets(assets, encoding), settings.method
         if isinstance(method, str) and method in METHODS:
             return cls(entities, method, lexicon, overlay, tagger)
         outside = find_scorer(method)
@@ -95,13 +100,16 @@ class Plan:
 class _Unscored:
     """Step 3 where the scores come from elsewhere."""
 
-    def score(self, sentence: str, mentions: Sequence[Mention]) -> dict[str, SentenceScore]:
-        assets = [mention.asset for mention in mentions] or [ALL]
-        return dict.fromkeys(assets, (0.0, count_words(sentence), False))
+    def score(self, sentences: Sequence[Kept]) -> list[SentenceScore]:
+        return [
+            (place, asset, 0.0, count_words(sentence), False)
+            for place, (sentence, mentions) in enumerate(sentences)
+            for asset in assets_of(mentions)
+        ]
 
-    def explain(self, sentence: str, mentions: Sequence[Mention]) -> dict[str, Explanation]:
-        found = self.score(sentence, mentions)
-        return {asset: Explanation.of((), (), 1, words) for asset, (_, words, _) in found.items()}
+    def explain(self, sentences: Sequence[Kept]) -> Iterator[dict[str, Explanation]]:
+        for sentence, mentions in sentences:
+            yield dict.fromkeys(assets_of(mentions), Explanation.of((), (), 1, count_words(sentence)))
 
 
 class StoryScorer:
@@ -120,18 +128,22 @@ class StoryScorer:
         """The headline is a sentence of its own. What one field repeats from another counts once."""
         sentences = [headline.replace("\n", " ")] if headline else []
         for text in texts:
-            seen = {sentence.lower().rstrip(_CLOSING) for sentence in sentences}
-            for paragraph in text.split("\n"):
-                for sentence in self._tagger.split(paragraph):
-                    if not seen or sentence.lower().rstrip(_CLOSING) not in seen:
-                        sentences.append(sentence)
+            found = self._tagger.split(text) if "\n" not in text else self._by_paragraph(text)
+            if len(sentences) == len(found) == 1 and abs(len(sentences[0]) - len(found[0])) > _MOST_CLOSING:
+                sentences += found  # the usual headline and summary, at a glance
+            else:
+                seen = {sentence.lower().rstrip(_CLOSING) for sentence in sentences}
+                sentences += [s for s in found if s.lower().rstrip(_CLOSING) not in seen] if seen else found
         return sentences
 
-    def kept(self, story: Story) -> list[tuple[str, Sequence[Mention]]]:
+    def _by_paragraph(self, text: str) -> list[str]:
+        return [sentence for paragraph in text.split("\n") for sentence in self._tagger.split(paragraph)]
+
+    def kept(self, story: Story) -> list[Kept]:
         """The sentences that name an asset, or all of them where no asset is sought."""
-        day, headline, texts = story[:3]
         if self._finder is None and not story.tagged:
-            return [(sentence, ()) for sentence in self.sentences(headline, texts)]
+            return [(sentence, ()) for sentence in self.sentences(story.headline, story.texts)]
+        day, headline, texts = story[:3]
         whole = "\n".join((headline, *texts))
         sought = [self._finder] if self._finder else map(finder_for, story.tagged)
         if not (finders := [finder for finder in sought if finder.may_concern(whole)]):
@@ -144,39 +156,56 @@ class StoryScorer:
         return [(sentence, mentions) for sentence, mentions in zip(sentences, found, strict=True) if mentions]
 
     def score(self, stories: Sequence[Story], with_text: bool) -> list[Scored]:
-        rows: list[Scored] = []
-        for number, story in enumerate(stories):
-            own = [
-                (number, asset, sentence if with_text else "", score, words, negated, bool(mentions))
-                for sentence, mentions in self.kept(story)
-                for asset, (score, words, negated) in self.method.score(sentence, mentions).items()
-                if words
-            ]
-            if story.tagged:
-                own = self._with_tagged(number, story, own, with_text)
-            rows += own if story.score is None else _with_given_score(own, story.score)
-        return rows
+        rows = self._rows([self.kept(story) for story in stories], with_text)
+        if any(story.tagged for story in stories):
+            rows = self._with_tagged(stories, rows, with_text)
+        return rows if not stories or stories[0].score is None else _with_given_scores(stories, rows)
 
-    def _with_tagged(self, number: int, story: Story, rows: list[Scored], with_text: bool) -> list[Scored]:
+    def _rows(self, by_story: list[list[Kept]], with_text: bool) -> list[Scored]:
+        kept = list(itertools.chain.from_iterable(by_story))
+        story = [number for number, sentences in enumerate(by_story) for _ in sentences]
+        return [
+            (
+                story[place],
+                asset,
+                kept[place][0] if with_text else "",
+                score,
+                words,
+                negated,
+                bool(kept[place][1]),
+            )
+            for place, asset, score, words, negated in self.method.score(kept)
+            if words
+        ]
+
+    def _with_tagged(self, stories: Sequence[Story], rows: list[Scored], with_text: bool) -> list[Scored]:
         """An asset that is tagged and not named takes the whole text."""
-        named = {row[1] for row in rows}
-        if story.score is not None:
-            rows = [row for row in rows if row[1] in story.tagged]  # a vendor's score is about its tickers
-        elif story.is_repeat and self._finder:
-            rows = []
-        if unnamed := [asset for asset in story.tagged if asset not in named]:
-            for sentence in self.sentences(story.headline, story.texts):
-                score, words, negated = self.method.score(sentence, ())[ALL]
-                text = sentence if with_text else ""
-                rows += [(number, asset, text, score, words, negated, False) for asset in unnamed if words]
-        return rows
+        named = {row[:2] for row in rows}
+        unnamed = [
+            [asset for asset in story.tagged if (number, asset) not in named]
+            for number, story in enumerate(stories)
+        ]
+        whole: list[list[Kept]] = [
+            [(sentence, ()) for sentence in self.sentences(story.headline, story.texts)] if assets else []
+            for story, assets in zip(stories, unnamed, strict=True)
+        ]
+        rows = [row for row in rows if self._counts(stories[row[0]], row[1])]
+        rows += [
+            (row[0], asset, *row[2:]) for row in self._rows(whole, with_text) for asset in unnamed[row[0]]
+        ]
+        return sorted(rows, key=operator.itemgetter(0))
+
+    def _counts(self, story: Story, named: str) -> bool:
+        if story.tagged and story.score is not None:
+            return named in story.tagged  # a vendor's score is about its tickers
+        return not (story.is_repeat and self._finder)
 
 
-def _with_given_score(rows: list[Scored], score: float) -> list[Scored]:
+def _with_given_scores(stories: Sequence[Story], rows: list[Scored]) -> list[Scored]:
     """The first sentence about each asset stands for the article."""
-    first: dict[str, Scored] = {}
+    first: dict[tuple[int, str], Scored] = {}
     for row in rows:
-        first.setdefault(row[1], (*row[:3], score, *row[4:]))
+        first.setdefault(row[:2], (*row[:3], stories[row[0]].score or 0.0, *row[4:]))
     return list(first.values())
 
 

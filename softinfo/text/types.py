@@ -1,6 +1,6 @@
 """What the steps of scoring hand to each other."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple, Protocol
 
 ALL = "all"  # the asset that every sentence belongs to when none are given
@@ -15,7 +15,9 @@ class Mention(NamedTuple):
     is_name: bool  # a name, ticker or product; false for a sector word such as "stocks"
 
 
-SentenceScore = tuple[float, int, bool]  # the score, the count of words, and whether it is negated
+Kept = tuple[str, Sequence[Mention]]  # a sentence, and its mentions
+# A sentence's place, an asset, the score, the count of words, and whether it is negated.
+SentenceScore = tuple[int, str, float, int, bool]
 
 
 class Term(NamedTuple):
@@ -46,8 +48,12 @@ class Explanation(NamedTuple):
 
 
 class Method(Protocol):
-    """Step 3. Both calls answer for each asset in `mentions`, or for `ALL` when there are none."""
+    """Step 3. Both calls answer, in order, for each asset mentioned, or for `ALL` where there is none."""
 
-    def score(self, sentence: str, mentions: Sequence[Mention]) -> dict[str, SentenceScore]: ...
+    def score(self, sentences: Sequence[Kept]) -> list[SentenceScore]: ...
 
-    def explain(self, sentence: str, mentions: Sequence[Mention]) -> dict[str, Explanation]: ...
+    def explain(self, sentences: Sequence[Kept]) -> Iterator[dict[str, Explanation]]: ...
+
+
+def assets_of(mentions: Sequence[Mention]) -> Iterable[str]:
+    return dict.fromkeys(mention.asset for mention in mentions) if mentions else (ALL,)

@@ -1,7 +1,10 @@
 """The default tagger: each word's most frequent tag, corrected by its neighbours. It ignores capitals."""
 
 import functools
+import itertools
 from collections.abc import Sequence
+
+import numpy as np
 
 from softinfo.text.dictionary import penn_tags, word_classes
 from softinfo.text.sentences import split_sentences
@@ -40,6 +43,16 @@ def universal(penn: str) -> str:
 Usage = tuple[str, str, str, bool]
 _OPENS_OBJECT = 3
 _SHARED: dict[Usage, Usage] = {}  # there are few, and one copy of each stays in the processor's cache
+_MARK: Usage = ("PUNCT", "", "stop", False)
+
+TAGS = tuple("ADJ ADP ADV AUX CCONJ DET INTJ NOUN NUM PART PRON PROPN PUNCT SCONJ SYM VERB X".split())
+_EXPECTS = ("", "noun", "verb", "verb+s", "plural verb", "stop")
+_USAGES: list[Usage] = list(itertools.product(TAGS, ("", "base", "s", "ing"), _EXPECTS, (False, True)))
+_NUMBERS = {usage: number for number, usage in enumerate(_USAGES)}
+_TAG_OF = np.array([TAGS.index(usage[0]) for usage in _USAGES])
+_IS_EITHER = np.array([bool(usage[1]) for usage in _USAGES])
+_OPENS = np.array([usage[_OPENS_OBJECT] for usage in _USAGES], np.intp)
+_SETTLED = np.full((len(_USAGES), len(_USAGES), 2), -1, np.int16)  # what `settled` gave, as cases turn up
 
 
 def _penn_tag(key: str) -> str:
@@ -57,7 +70,7 @@ def _penn_tag(key: str) -> str:
 def usage_of(core: str, after: str) -> Usage:
     """Of a word and the marks after it."""
     if not core:
-        return "PUNCT", "", "stop", False
+        return _MARK
     key = key_of(core)
     if key.endswith("n't"):
         return "AUX", "", "verb", False
@@ -89,27 +102,61 @@ def before_stop(usage: Usage) -> Usage:
     return usage[0], usage[1], "stop", usage[3]
 
 
+@functools.cache
+def settled(previous: Usage, usage: Usage, is_before_object: bool) -> Usage:
+    """The usage of a word that can be a noun or a verb, once its neighbours have decided."""
+    tag, either, expects, opens_object = usage
+    expected = previous[2]
+    if expected == "noun":
+        tag = tag if either == "ing" and not previous[_OPENS_OBJECT] else "NOUN"
+    elif (
+        (expected == "verb" and (either == "base" or previous[0] == "PRON"))
+        or (either != "ing" and expected == ("plural verb" if either == "base" else "verb+s"))
+        or (expects != "stop" and is_before_object)
+    ):
+        tag = "VERB"
+    elif either == "ing" and not expected and previous[0] == "NOUN":
+        tag = "NOUN"  # "a profit warning"
+    return tag, "", "noun" if tag == "VERB" and expects == "plural verb" else expects, opens_object
+
+
 def tags_in_context(usages: Sequence[Usage]) -> list[str]:
     tags: list[str] = []
-    expected, last = "stop", len(usages) - 1
-    for tag, either, expects, _ in usages:
-        if either:
-            place = len(tags)
-            if expected == "noun":
-                tag = tag if either == "ing" and not usages[place - 1][_OPENS_OBJECT] else "NOUN"
-            elif (
-                (expected == "verb" and (either == "base" or tags[-1] == "PRON"))
-                or (either != "ing" and expected == ("plural verb" if either == "base" else "verb+s"))
-                or (place < last and expects != "stop" and usages[place + 1][_OPENS_OBJECT])
-            ):
-                tag = "VERB"
-            elif either == "ing" and not expected and tags[-1] == "NOUN":
-                tag = "NOUN"  # "a profit warning"
-            if tag == "VERB" and expects == "plural verb":
-                expects = "noun"
-        tags.append(tag)
-        expected = expects
+    previous, last = _MARK, len(usages) - 1
+    for usage in usages:
+        if usage[1]:
+            usage = settled(previous, usage, len(tags) < last and usages[len(tags) + 1][_OPENS_OBJECT])
+        tags.append(usage[0])
+        previous = usage
     return tags
+
+
+def usage_number(core: str) -> int:
+    return _NUMBERS[usage_of(core, "")]
+
+
+def number_before(number: int, marks: str) -> int:
+    """The same word's number when these marks follow it."""
+    return _NUMBERS[before_stop(_USAGES[number])] if marks.strip("'") else number
+
+
+def tag_numbers(usages: np.ndarray) -> np.ndarray:
+    """`tags_in_context` for many sentences at once, from `usage_number`s to places in `TAGS`.
+
+    A mark must stand first, last, and between sentences.
+    """
+    now = usages.copy()
+    places = np.flatnonzero(_IS_EITHER[usages])
+    while len(places):
+        cases = now[places - 1], usages[places], _OPENS[usages[places + 1]]
+        is_new = _SETTLED[cases] < 0
+        for before, usage, opens in set(zip(*(part[is_new].tolist() for part in cases), strict=True)):
+            _SETTLED[before, usage, opens] = _NUMBERS[settled(_USAGES[before], _USAGES[usage], bool(opens))]
+        found = _SETTLED[cases]
+        following = places[found != now[places]] + 1  # these were judged by a neighbour that has now changed
+        now[places] = found
+        places = following[_IS_EITHER[usages[following]]]
+    return _TAG_OF[now]
 
 
 class WordListTagger:

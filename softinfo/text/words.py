@@ -7,7 +7,7 @@ from typing import Generic, TypeVar
 Value = TypeVar("Value")
 
 DASH = "—"
-_LONG_DASH = re.compile("[—–―]|--+")
+_DOUBLE_HYPHEN = re.compile("--+")
 _CHUNK = re.compile(r"[—–―]|--+|(?:(?!--)[^\s—–―])+")
 _CORE = re.compile(r"[^\W_](?:.*[^\W_])?", re.DOTALL)
 _APOSTROPHES, _HYPHENS = "’‘ʼ´", "‐‑−"
@@ -17,9 +17,16 @@ _SMALL_WORDS = frozenset(("with", "from", "into", "over", "than", "that", "amid"
 
 def chunks_of(sentence: str) -> list[str]:
     """The runs between spaces, with each long dash as a run of its own. Those with a `core` are words."""
-    if "—" in sentence or "–" in sentence or "--" in sentence or "―" in sentence:
-        sentence = _LONG_DASH.sub(f" {DASH} ", sentence)
-    return sentence.split()
+    return spaced(sentence).split()
+
+
+def spaced(text: str) -> str:
+    """With each long dash as one character between spaces."""
+    if "--" in text:
+        text = _DOUBLE_HYPHEN.sub(DASH, text)
+    if "—" in text or "–" in text or "―" in text:
+        return text.replace("–", DASH).replace("―", DASH).replace(DASH, f" {DASH} ")
+    return text
 
 
 def count_words(sentence: str) -> int:

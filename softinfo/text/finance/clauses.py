@@ -1,109 +1,82 @@
-"""Cuts a sentence into clauses, each with its hits in the lexicon and its weight."""
+"""Cuts a passage into clauses, and gives each its weight."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
-from softinfo.text.concepts import Match, Token
-from softinfo.text.finance.entries import SCORING, Entry
-from softinfo.text.negation import negates
+import numpy as np
 
-_OPENERS = frozenset(("cause", "contrast", "turn", "and"))
-_DEPENDENT = SCORING - {"tone", "thing"} | {"short"}
-_LATER = 0.8  # news leads with its point, so each further clause counts for less
-_NEGATION_REACH = 7  # words
-_NEGATED_GOOD, _NEGATED_BAD = -0.8, -0.4  # "not bad" is fainter praise than "good"
-_DOUBLED = frozenset(("done", "finished", "stop", "stopped"))  # "is not done rising" still rises
-_QUESTION = 0.5
+from softinfo.text.finance.entries import OPENERS
+from softinfo.text.finance.matching import Lexicon, Matches
+from softinfo.text.finance.passage import Passage
+from softinfo.text.finance.vocabulary import ASKS, COMMA, IS_GAP, STOP
 
-
-class Hit:
-    """A concept in a sentence. `value` starts as its polarity alone, and joining changes it."""
-
-    __slots__ = ("concept", "end", "joined", "note", "role", "size", "start", "value")
-
-    def __init__(self, start: int, end: int, concept: str, entry: Entry) -> None:
-        self.start, self.end, self.concept = start, end, concept
-        self.role, self.size, self.value = entry
-        self.joined = ""  # the thing that this move is of
-        self.note = ""
+OPENED_BY = ("stop", "comma", *sorted(OPENERS))
+_STOP, _COMMA, _AND, _TURN = map(OPENED_BY.index, ("stop", "comma", "and", "turn"))
+_LATER = 0.85  # news leads with its point, so each further clause counts for less
+_BEFORE_TURN = 0.6
+# "Why is it falling?" takes the fall as given. "Is it falling?" says next to nothing.
+_OPEN_QUESTION, _YES_OR_NO = 0.5, 0.05
 
 
-class Clause:
-    __slots__ = ("end", "has_moves", "hits", "marks", "opener", "start", "weight")
+class Clauses(NamedTuple):
+    """In the order of the passage. Every sentence has at least one."""
 
-    def __init__(self, start: int, opener: str, weight: float) -> None:
-        self.start, self.end, self.opener, self.weight = start, start, opener, weight
-        self.has_moves = False  # or anything else whose value depends on its neighbours
-        self.hits: list[Hit] = []
-        self.marks: list[Hit] = []  # negations, hedges and the like
-
-
-@dataclass(slots=True)
-class Sentence:
-    chunks: Sequence[str]
-    keys: Sequence[str]  # each word in lower case
-    tags: Sequence[str]
-    clauses: list[Clause]
+    start: np.ndarray
+    opener: np.ndarray  # a place in OPENED_BY
+    weight: np.ndarray
+    of_match: np.ndarray  # the clause that each match is in
 
 
-def find_clauses(
-    tokens: Sequence[Token], matches: Sequence[Match], entries: Mapping[str, Entry]
-) -> list[Clause]:
-    stops = [place for place, token in enumerate(tokens[:-1], 1) if token.stop]
-    stops.append(len(tokens) + 1)
-    clause = Clause(0, "stop", 1.0)
-    clauses, main, next_stop = [clause], 1.0, 0
-    for start, end, concept in (*matches, (len(tokens), 0, "")):
-        while stops[next_stop] <= start:
-            place = stops[next_stop]
-            next_stop += 1
-            main *= _LATER if clause.hits and clause.weight >= main else 1.0
-            clause.end = place
-            clause = Clause(place, tokens[place - 1].stop, main)
-            clauses.append(clause)
-        if not concept:
-            break
-        entry = entries[concept]
-        role = entry.role
-        clause.has_moves |= role in _DEPENDENT
-        if role in SCORING:
-            clause.hits.append(Hit(start, end, concept, entry))
-        elif role not in _OPENERS:
-            clause.marks.append(Hit(start, end, concept, entry))
-        else:
-            if role == "turn":
-                main = 1.0
-                for earlier in clauses[-8:]:
-                    earlier.weight *= entry.value
-            weight = clause.weight if role == "and" else main if role == "turn" else main * entry.value
-            if clause.start == start:
-                clause.opener, clause.weight = clause.opener if role == "and" else role, weight
-            else:
-                clause.end = start
-                clause = Clause(start, role, weight)
-                clauses.append(clause)
-    clause.end = len(tokens)
-    return clauses
+def find_clauses(passage: Passage, matches: Matches, lexicon: Lexicon, cue_bits: dict[str, int]) -> Clauses:
+    opener, factor = np.full(passage.size, -1, np.int8), np.ones(passage.size)
+    opener[1:][passage.has(STOP)[:-1]] = _STOP
+    opener[1:][passage.has(COMMA)[:-1]] = _COMMA
+    opener[passage.has(IS_GAP)] = -1
+    opener[passage.starts] = _STOP
+    is_after_mark = opener >= 0
+    for role in OPENERS:
+        found = matches.where(np.flatnonzero(lexicon.plays(role)[matches.concept]))
+        start = found.start[~is_after_mark[found.start]] if role == "and" else found.start
+        opener[start], factor[found.start] = OPENED_BY.index(role), lexicon.value[found.concept]
+
+    start = np.flatnonzero(opener >= 0)
+    opener, sentence = opener[start], passage.sentence[start - 1]
+    of_match = start.searchsorted(matches.start, "right") - 1
+    is_first = start == passage.starts[sentence]
+    is_turn = opener == _TURN
+    says_something = np.bincount(of_match, lexicon.alone[matches.concept] != 0, len(start)) > 0
+    factor = factor[start][_latest(opener != _AND)]  # "and" goes on with the clause before it
+
+    is_later = is_after_mark[start] & np.roll(says_something & (factor >= 1), 1)
+    later = np.cumsum(is_later)
+    later -= later[_latest(is_first | is_turn)]
+    turns = np.cumsum(is_turn)
+    turns = turns[_soonest(np.roll(is_first, -1))] - turns
+    weight = factor * _LATER**later * _BEFORE_TURN**turns
+    return Clauses(start, opener, weight * _question_factors(passage, start, sentence, cue_bits), of_match)
 
 
-def apply_marks(sentence: Sentence, clause: Clause) -> list[str]:
-    """Let negations and hedges act on the rest of their clause. Returns the negations that did."""
-    acted = []
-    for mark in clause.marks[:20]:
-        if mark.role == "hedge":
-            for hit in clause.hits:
-                if hit.start > mark.start and hit.value:
-                    hit.value *= mark.size
-                    hit.note += f"; hedged by '{mark.concept}'"
-        elif mark.role == "negation" and negates(sentence.chunks, mark.start):
-            word = " ".join(sentence.keys[mark.start : mark.end])
-            if not _DOUBLED.isdisjoint(sentence.keys[mark.end : mark.end + 1]):
-                continue
-            for hit in clause.hits:
-                if 0 <= hit.start - mark.end < _NEGATION_REACH and hit.value:
-                    hit.value *= _NEGATED_GOOD if hit.value > 0 else _NEGATED_BAD
-                    hit.note += f"; negated by '{word}'"
-                    acted.append(word)
-    if clause.end > clause.start and sentence.chunks[clause.end - 1].endswith("?"):
-        clause.weight *= _QUESTION
-    return acted
+def _question_factors(
+    passage: Passage, start: np.ndarray, sentence: np.ndarray, cue_bits: dict[str, int]
+) -> np.ndarray:
+    """A question runs from the last stop. Without a word that opens it, it runs from the last comma."""
+    is_first = start == passage.starts[sentence]
+    is_opening = is_first | passage.has(STOP)[start - 1]
+    end = np.minimum(np.append(start[1:], passage.size), passage.ends[sentence])
+    ends_asking = passage.has(ASKS)[end - 1]
+    asks = ends_asking[_soonest(np.roll(is_opening, -1))]
+    is_last_part = ends_asking[_soonest(np.roll(is_opening | passage.has(COMMA)[start - 1], -1))]
+    opening = _latest(is_opening)
+    is_open, is_inverted, is_plain = (
+        passage.cues[start[opening]] & cue_bits[name] > 0 for name in ("wondering", "auxiliary", "asking")
+    )
+    is_closed = is_last_part | (asks & is_inverted) | (is_plain & is_first[opening])
+    return np.where(asks & is_open, _OPEN_QUESTION, np.where(is_closed, _YES_OR_NO, 1.0))
+
+
+def _latest(is_marked: np.ndarray) -> np.ndarray:
+    """For each place, the last marked one at or before it."""
+    return np.maximum.accumulate(np.where(is_marked, np.arange(len(is_marked)), 0))
+
+
+def _soonest(is_marked: np.ndarray) -> np.ndarray:
+    return len(is_marked) - 1 - _latest(is_marked[::-1])[::-1]

@@ -2,23 +2,15 @@
 
 import bisect
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from softinfo.text.dictionary import is_ordinary
-from softinfo.text.finance.clauses import Clause, Hit, Sentence
+from softinfo.text.finance.passage import Named
+from softinfo.text.finance.sentence import Clause, Hit, Sentence
 
 _VIEWS = frozenset(
     "buy sell bullish bearish overweight underweight positive negative cautious upbeat".split()
 )
 _NEW_SUBJECT = frozenset(("contrast", "turn", "stop"))
-
-
-class Named(NamedTuple):
-    """A mention, in words."""
-
-    start: int
-    end: int
-    asset: str
 
 
 def credited(sentence: Sentence, named: Sequence[Named]) -> dict[str, list[tuple[Hit, float]]]:

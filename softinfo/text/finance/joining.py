@@ -1,71 +1,99 @@
 """Joins each move to what moved: profit up is good, costs up is bad, and a loss that narrows is good."""
 
-import re
-
 from softinfo.text.dictionary import word_classes
-from softinfo.text.finance.clauses import Clause, Hit, Sentence
-from softinfo.text.finance.entries import MOVES
+from softinfo.text.finance.causes import damp_causes
+from softinfo.text.finance.entries import MOVES, cues
+from softinfo.text.finance.idle import is_idle
+from softinfo.text.finance.sentence import Clause, Hit, Sentence
 
-_REACH_AHEAD, _REACH_BACK = 4, 14  # words between a move and its thing
+REACH_AHEAD, REACH_BACK = 4, 14  # words between a move and its thing
 _MOST_HITS = 8  # looked through on either side
 _PREPOSITIONS = frozenset(
     "of in on for from at to by with over into against about than that which before under".split()
 )
-_LINKING_VERBS = frozenset(
-    "be have total amount stand come reach expect see continue forecast estimate say report set seem "
-    "appear keep remain start begin go do relate operate adjust tend project predict edge inch tick "
-    "move creep close end open trade head turn stay run hit touch revise look get".split()
-)
 _ADVERBS = frozenset("up down higher lower high low above below".split())
-_BEFORE_RATING = frozenset("to at with a as rated".split())
-_RATING_VERBS = frozenset("raise lift initiate start resume maintain reiterate keep rate".split())
-_TRADES = frozenset(("long", "short", "calls", "puts"))  # these need a ticker beside them
-_CASHTAG = re.compile(r"\$[A-Za-z]")
-_EXTREMES = frozenset(
-    "high highs low lows record peak highest lowest milestone target mark level circuit".split()
-)
+_NO_NOUNS = frozenset(("out", "red", "green", "short"))  # "ends in the red" is no end of it
+_FAINT = 0.3  # for getting or ending a thing that is neither good nor bad in itself
+# By the kinds of a move and of its thing. To win a lawsuit is not to get more of one.
+_PAIRS = {("win", "contest"): 0.8, ("lose", "contest"): -0.8, ("lift", "restraint"): 0.7}
+_DISPUTES = ("contest", "restraint")
 
 
 def join_moves(sentence: Sentence, number: int) -> None:
     """Set the value of each hit in one clause. A thing that a move takes up scores nothing more itself."""
-    hits = sentence.clauses[number].hits
+    clause = sentence.clauses[number]
+    hits = clause.hits
     # "Growth" is settled before "slows" can act on it.
     for place, hit in enumerate(hits):
         if hit.role == "go":
-            is_noun = _is_noun(sentence, hit)
-            is_attribute = (
-                sentence.keys[hit.start].endswith("ing") and sentence.tags[max(hit.start - 1, 0)] != "AUX"
-            )
-            ahead = _thing_ahead(sentence, hits, place, is_noun) if is_noun or is_attribute else None
-            _join(sentence, hit, ahead or _thing_behind(sentence, number, place))
-        if hit.value and _says_nothing(sentence, sentence.clauses[number], place):
+            _join(sentence, number, hit, _what_goes(sentence, number, place))
+        if hit.role != "thing" and hit.value and is_idle(sentence, clause, place):
             hit.value = 0.0
     for place in reversed(range(len(hits))):
-        hit = hits[place]
-        if hit.role == "push" or hit.role == "take":
-            ahead = _thing_ahead(sentence, hits, place, _is_noun(sentence, hit))
-            looks_back = hit.role == "push" and not ahead and not _describes_next(sentence, hit)
-            _join(sentence, hit, _thing_behind(sentence, number, place) if looks_back else ahead)
-    for mark in sentence.clauses[number].marks:
+        if (hit := hits[place]).role in MOVES and hit.role != "go":
+            _join(sentence, number, hit, _what_is_moved(sentence, number, place))
+    for mark in clause.marks:
         if mark.role == "short":
-            _fall_short(sentence.clauses[number], mark)
+            _fall_short(clause, mark)
+    if len(hits) > 1:
+        damp_causes(sentence, clause)
 
 
-def _says_nothing(sentence: Sentence, clause: Clause, place: int) -> bool:
-    hit, keys = clause.hits[place], sentence.keys
-    if hit.role == "strike":  # "hits a record"
-        ahead = keys[hit.end : hit.end + 5]
-        is_figure = bool(ahead) and ahead[0][:1].isdigit()
-        return is_figure or any(key.rpartition("-")[2] in _EXTREMES for key in ahead if ahead[0] != "by")
-    if hit.role == "go":  # "growth worries"
-        is_bad_next = any(
-            h.start == hit.end and h.role == "thing" and h.value < -0.3
-            for h in clause.hits[place : place + 2]
+def _what_goes(sentence: Sentence, number: int, place: int) -> list[Hit] | None:
+    hits, keys = sentence.clauses[number].hits, sentence.keys
+    move = hits[place]
+    if place + 1 < len(hits):
+        is_noun = _is_noun(sentence, move)
+        is_attribute = keys[move.start].endswith("ing") and sentence.tags[max(move.start - 1, 0)] != "AUX"
+        has_object = (  # "drops its dividend", but not "drops 5% post results"
+            move.kind == "object"
+            and not _follows_thing(hits, place)
+            and "NUM" not in sentence.tags[move.end : hits[place + 1].start]
         )
-        return is_bad_next and hit.value > 0 and not hit.joined and sentence.tags[hit.start] == "NOUN"
-    if place and clause.hits[0].role == "aimed" and hit.start and keys[hit.start - 1] == "to":
-        return True  # "downgraded to buy"
-    return hit.role == "call" and not _is_a_call(sentence, clause, hit)
+        if (is_noun or is_attribute or has_object) and (
+            ahead := _thing_ahead(sentence, hits, place, is_noun)
+        ):
+            return ahead
+        if (
+            sentence.tags[move.start] == "NOUN"
+            and hits[place + 1].start == move.end
+            and hits[place + 1].kind == "contest"
+        ):
+            return None  # "the crash probe"
+    return _thing_behind(sentence, number, place)
+
+
+def _what_is_moved(sentence: Sentence, number: int, place: int) -> list[Hit] | None:
+    hits = sentence.clauses[number].hits
+    move = hits[place]
+    following = hits[place + 1] if place + 1 < len(hits) else None
+    if following:
+        if move.kind == "degree" and following.start == move.end and following.role in ("tone", "push"):
+            return [following] if following.value else None  # "less profitable"
+        is_compound = (
+            _follows_thing(hits, place) and following.start == move.end and following.role != "thing"
+        )
+        is_noun = _is_noun(sentence, move) or (
+            move.kind in ("win", "lose") and sentence.keys[move.end] == "in"
+        )
+        # In "the tax cut lifts shares", it is the tax that is cut.
+        if not (is_compound and move.role == "push") and (
+            ahead := _thing_ahead(sentence, hits, place, is_noun)
+        ):
+            if move.kind == "swing" and not ahead[-1].value:
+                return None  # "turns to the market"
+            if move.kind == "swing" and ahead[-1].kind == "result" and _follows_thing(hits, place):
+                hits[place - 1].value = 0.0  # "the profit turned into a loss"
+            return ahead
+    if move.role == "take" or _describes_next(sentence, move):
+        return None
+    behind = _thing_behind(sentence, number, place)
+    # "The strike ended" is an end of it. "Shares ended" is not.
+    return behind if move.role == "push" or (behind and (behind[-1].value or move.value)) else None
+
+
+def _follows_thing(hits: list[Hit], place: int) -> bool:
+    return place > 0 and hits[place - 1].role == "thing" and hits[place - 1].end == hits[place].start
 
 
 def _describes_next(sentence: Sentence, move: Hit) -> bool:
@@ -82,19 +110,46 @@ def _describes_next(sentence: Sentence, move: Hit) -> bool:
     )
 
 
-def _join(sentence: Sentence, move: Hit, things: list[Hit] | None) -> None:
+def _join(sentence: Sentence, number: int, move: Hit, things: list[Hit] | None) -> None:
     if not things:
         return
-    last = things[-1]
-    # In a compound such as "loss forecast", one bad part makes the whole bad.
-    is_bad = last.value < 0 if last.role in MOVES else any(thing.size < 0 for thing in things)
-    if move.role == "take" and not move.value and not any(thing.value for thing in things):
-        return  # "gets", "big" and "ends" act only on what is good or bad already
-    move.value = -move.size if is_bad else move.size
-    what = move.joined = " ".join(sentence.keys[things[0].start : last.end])
-    move.note = f"{'more' if move.size > 0 else 'less'} of '{what}', which is {'bad' if is_bad else 'good'}"
+    last, is_bad = things[-1], _is_bad(things)
+    if move.size < 0 < move.alone and not is_bad:
+        return  # only what is bad can be resolved or cured
+    what = " ".join(sentence.keys[things[0].start : last.end])
+    if paired := _PAIRS.get((move.kind, last.kind)):
+        move.value, move.note = paired, f"the {'good' if paired > 0 else 'bad'} end of '{what}'"
+    else:
+        move.value = -move.size if is_bad else move.size
+        move.note = (
+            f"{'more' if move.size > 0 else 'less'} of '{what}', which is {'bad' if is_bad else 'good'}"
+        )
+        if not move.alone and not any(thing.value for thing in things):
+            move.value *= _FAINT
+    move.joined = what
     for thing in things:
         thing.value = 0.0
+    if last.kind in _DISPUTES and move.value > 0:
+        _close_dispute(sentence, number, last)
+
+
+def _is_bad(things: list[Hit]) -> bool:
+    """A compound goes by its last word, as "tax benefit" does, unless that only measures the one before."""
+    last = things[-1]
+    if last.role != "thing":
+        return last.value < 0
+    if last.kind == "measure" and len(things) > 1:
+        return _is_bad(things[:-1])
+    return last.size < 0 if last.alone else any(thing.size < 0 for thing in things)
+
+
+def _close_dispute(sentence: Sentence, number: int, dispute: Hit) -> None:
+    """In "drops its probe into fraud", the fraud is only what the probe was about."""
+    for clause in sentence.clauses[number : number + 2]:
+        if clause.start <= dispute.start or sentence.keys[clause.start] in ("on", "over"):
+            for hit in clause.hits[:50]:
+                if hit.start >= dispute.start - 3 and hit.role in ("thing", "tone") and hit.value < 0:
+                    hit.value = 0.0
 
 
 def _is_noun(sentence: Sentence, move: Hit) -> bool:
@@ -117,7 +172,7 @@ def _is_movable(sentence: Sentence, hit: Hit) -> bool:
     if hit.role == "thing":
         return True
     word = sentence.keys[hit.end - 1]
-    is_noun = word not in _ADVERBS and word != "out" and "noun" in word_classes(word)
+    is_noun = word not in _ADVERBS and word not in _NO_NOUNS and "noun" in word_classes(word)
     return (
         is_noun
         and hit.value != 0
@@ -127,6 +182,13 @@ def _is_movable(sentence: Sentence, hit: Hit) -> bool:
 
 def _thing_ahead(sentence: Sentence, hits: list[Hit], place: int, is_noun: bool) -> list[Hit] | None:
     start = hits[place].end + is_noun
+    if (
+        (amount := sentence.keys[start : start + REACH_AHEAD])
+        and "of" in amount[1:]
+        and hits[place].role == "push"
+    ):
+        is_amount = "NUM" in sentence.tags[start : start + 2]  # "cuts 2 billion of costs"
+        start += amount.index("of") + 1 if is_amount else 0
     things: list[Hit] = []
     for hit in hits[place + 1 : place + _MOST_HITS]:
         if things:
@@ -134,13 +196,13 @@ def _thing_ahead(sentence: Sentence, hits: list[Hit], place: int, is_noun: bool)
             if hit.start > things[-1].end or is_verb or not _is_movable(sentence, hit):
                 break
             things.append(hit)
-        elif hit.start - start > _REACH_AHEAD or not _PREPOSITIONS.isdisjoint(
+        elif hit.start - hits[place].end - is_noun > REACH_AHEAD or not _PREPOSITIONS.isdisjoint(
             sentence.keys[start : hit.start]
         ):
             break
         elif _is_movable(sentence, hit) and (hit.role == "thing" or hit.start - start < 3):
             things.append(hit)
-        elif hit.role in MOVES and hit.joined and hits[place].role == "take":
+        elif hit.role in MOVES and hit.joined and hits[place].role != "push" and hits[place].role != "go":
             is_attribute = hit.value and any(later.role == "thing" for later in hits[place + 2 : place + 4])
             return [hit] if is_attribute else None  # "avoids higher costs"
     return things
@@ -169,6 +231,12 @@ def _thing_behind(sentence: Sentence, number: int, place: int) -> list[Hit] | No
             is_noun and last.start >= clause.start and _is_subject(sentence, last, move)
         ):
             return [last]  # "the rally fades", "growth was weak"
+    if (
+        not earlier
+        or (sentence.keys[move.start - 1] in ("a", "an")
+        and "of" in sentence.keys[earlier[-1].end : move.start])
+    ):
+        return None  # "the risk of a fall"
     found: list[Hit] = []
     for hit in reversed(earlier):
         if hit.role != "thing":
@@ -184,7 +252,7 @@ def _thing_behind(sentence: Sentence, number: int, place: int) -> list[Hit] | No
 
 
 def _is_subject(sentence: Sentence, thing: Hit, move: Hit) -> bool:
-    if move.start - thing.end > _REACH_BACK:
+    if move.start - thing.end > REACH_BACK:
         return False
     if (
         thing.end < move.start
@@ -197,7 +265,7 @@ def _is_subject(sentence: Sentence, thing: Hit, move: Hit) -> bool:
     for place in range(thing.end, move.start):
         if sentence.tags[place] == "VERB":
             verb = word_classes(sentence.keys[place]).get("verb")
-            if verb not in _LINKING_VERBS and not _is_earlier_move(sentence, place):
+            if verb not in cues()["linking"] and not _is_earlier_move(sentence, place):
                 return False  # "fears send Norvex down"
     return True
 
@@ -212,26 +280,6 @@ def _is_earlier_move(sentence: Sentence, place: int) -> bool:
     return clause is not None and any(hit.start == place and hit.role == "go" for hit in clause.hits[:50])
 
 
-def _is_a_call(sentence: Sentence, clause: Clause, hit: Hit) -> bool:
-    """ "Buy Norvex" and "raised to buy", but not "agrees to buy"."""
-    if sentence.keys[hit.start] != hit.concept:
-        return False
-    is_beside_ticker = any(
-        _CASHTAG.match(chunk) for chunk in sentence.chunks[max(hit.start - 2, 0) : hit.end + 1]
-    )
-    if is_beside_ticker or hit.concept in _TRADES:
-        return is_beside_ticker and sentence.keys[hit.start - 1] != "to"
-    if (
-        hit.start == clause.start
-        or hit.concept.endswith("weight")
-        or sentence.chunks[hit.start][0] in "'‘\"“"
-    ):
-        return True
-    before = sentence.keys[max(clause.start, hit.start - 6) : hit.start]
-    is_rated = any(word_classes(key).get("verb") in _RATING_VERBS for key in before)
-    return before[-1] in ("can", "should") or (is_rated and before[-1] in _BEFORE_RATING)
-
-
 def _fall_short(clause: Clause, mark: Hit) -> None:
     """Markets answer the surprise: a profit that fell less than expected is good news."""
     near = [hit for hit in clause.hits if hit.role in MOVES and hit.value and abs(hit.start - mark.start) < 6]
@@ -244,4 +292,3 @@ def _fall_short(clause: Clause, mark: Hit) -> None:
         )
         for hit in clause.hits:
             hit.value = 0.0 if hit.role == "thing" else hit.value
-        clause.hits.append(mark)

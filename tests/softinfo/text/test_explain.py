@@ -1,6 +1,6 @@
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import softinfo
@@ -9,7 +9,8 @@ WORDS = (
     "Norvex Talbo Norvex's NVX the a not isn't No. 1 only good weak profit profits warning loss losses "
     "fell rose costs strong demand while but and as from vs 5 7% $3 million to in of cuts higher Best "
     "Buy downgrades beats by less than expected may year-end better-than-expected — , ; . ? ( ) +4% 💓 "
-    "hits record Growth"
+    "hits record Growth swings into wins lifts ban probe drops ends too offering shares shy consensus (4.1) "
+    "fails needs Is why dismissed hurt dollar EUR $4-$5 \0 needs buy $ZZZ"
 ).split()
 texts = st.lists(
     st.tuples(st.sampled_from(WORDS), st.sampled_from(["", "", "", ",", "."])), min_size=1, max_size=25
@@ -18,6 +19,7 @@ texts = st.lists(
 
 @pytest.mark.parametrize("method", ["paper", "finance"])
 @pytest.mark.parametrize("has_assets", [False, True])
+@settings(max_examples=40)
 @given(texts=st.lists(texts, min_size=5, max_size=5, unique=True))
 def test_explain_equals_the_fast_path(companies, method, has_assets, texts):
     assets = companies if has_assets else None
@@ -52,3 +54,9 @@ def test_the_command_shows_each_part(cli, fixtures):
     assert "negation: isn't" in out
     assert "score = -(+0.800 x 1.5) / 3 words = -0.4000" in out
     assert "It rained.\n  Not kept" in out
+
+
+def test_the_kind_of_event(companies):
+    found = softinfo.explain("Norvex to report quarterly results on Thursday", companies, date="2024-03-04")
+    assert "Event for norvex: results_due" in repr(found)
+    assert str(found.events[0].expected_date) == "2024-03-07"

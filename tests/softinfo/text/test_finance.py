@@ -1,7 +1,12 @@
+from pathlib import Path
+
 import numpy as np
+import pandas as pd
 import pytest
 
 import softinfo
+from softinfo.text.finance.method import FinanceMethod
+from softinfo.text.word_list_tagger import WordListTagger
 
 ASSETS = {"norvex": {"names": ["Norvex"]}, "talbo": {"names": ["Talbo"]}, "bestbuy": {"names": ["Best Buy"]}}
 
@@ -62,6 +67,10 @@ Norvex sets up a desk in the fall of 2020.
 The office is next to the Great Recovery Hall in the old town.
 """.strip().splitlines()
 
+LINES = Path(__file__).with_name("finance_cases.txt").read_text(encoding="utf-8").splitlines()
+CASES = [(line[2:], "-0+".index(line[0]) - 1) for line in LINES if line and line[0] != "#"]
+NEAR_ZERO = 0.02
+
 
 def signs(text, assets=None, **options):
     found = softinfo.explain(text, assets, method="finance", **options).scores
@@ -96,6 +105,38 @@ def test_the_sign(text, sign):
 )
 def test_each_company_gets_its_own_clause(text, expected):
     assert signs(text, ASSETS) == expected
+
+
+@pytest.mark.parametrize("assets", [None, ASSETS])
+def test_running_text(assets):
+    cases = {text: sign for text, sign in CASES if assets is None or "Norvex" in text}
+    news = pd.DataFrame({"id": list(cases), "date": "2024-03-04", "text": list(cases)})
+    found = softinfo.score_news(news, assets, method="finance", level="article").query("asset != 'talbo'")
+    assert list(found["id"]) == list(cases)
+    assert not [
+        (text, score)
+        for text, score in zip(found["id"], found["score"], strict=True)
+        if (np.sign(score) != cases[text] if cases[text] else abs(score) > NEAR_ZERO)
+    ]
+
+
+def test_a_sentence_scores_the_same_in_any_company():
+    """Sentences are read as one passage, and nothing may reach from one into the next."""
+    texts = [*GOOD, *BAD, *(text for text, _ in CASES), "not", "profit, but", "?", "less", "good"]
+    method = FinanceMethod(None, {}, WordListTagger())
+    together = method.score([(text, ()) for text in texts])
+    alone = [next(method.explain([(text, ())]))["all"].score for text in texts]
+    assert [row[2] for row in together] == pytest.approx(alone, abs=1e-12)
+
+
+def test_another_tagger_gives_the_same_scores_from_the_same_tags():
+    class Same(WordListTagger):
+        pass
+
+    texts = [(text, ()) for text in (*GOOD, *BAD, *(text for text, _ in CASES))]
+    assert FinanceMethod(None, {}, Same()).score(texts) == FinanceMethod(None, {}, WordListTagger()).score(
+        texts
+    )
 
 
 def test_the_arithmetic_is_the_five_steps():

@@ -89,3 +89,43 @@ def test_a_damaged_cache_of_senticnet_is_rebuilt(tmp_path, monkeypatch):
     (cached,) = tmp_path.rglob("*.json")
     cached.write_text('{"fall": 0')
     assert lexicons.senticnet.__wrapped__()["surge"] == pytest.approx(-0.82, abs=0.005)
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "Total,0.25",
+        "total,0.25",
+        "TOTAL:,2",
+        "Grand Total,9",
+        "Total,0.25\nAverage,0.125",
+        "Total (2 words),0",
+    ],
+)
+def test_a_total_row_is_not_a_word(tmp_path, rows):
+    (path := tmp_path / "own.csv").write_text(LAYOUTS["plain.csv"] + rows + "\n")
+    with pytest.warns(DataWarning, match="sums up the others"):
+        assert read_lexicon(path) == EXPECTED
+
+
+@pytest.mark.parametrize(
+    ("rows", "expected"),
+    [
+        ("good,1\nbad,-0.5\ntotal,0.1", {"total": 0.1}),
+        ("GOOD,1\nTOTAL,0.1\nBAD,-0.5", {"total": 0.1}),
+        ("Good,1\nBad,-0.5\nMean,-0.7", {"mean": -0.7}),
+        ("good,1\nbad,-0.5\nTotal,0.5\ntotal loss,-1", {"total_loss": -1}),
+    ],
+)
+def test_total_can_be_a_word(tmp_path, rows, expected):
+    (path := tmp_path / "own.csv").write_text(f"concept,polarity\n{rows}\n")
+    assert read_lexicon(path) == {"good": 1, "bad": -0.5} | expected
+
+
+def test_the_encoding_reaches_lexicons_and_asset_lists(tmp_path):
+    (tmp_path / "own.csv").write_text("concept,polarity\nрост,0.5\n", encoding="cp1251")
+    (tmp_path / "own.toml").write_text('[norvex]\nnames = ["Норвекс"]\n', encoding="cp1251")
+    options = {"assets": tmp_path / "own.toml", "lexicon": tmp_path / "own.csv", "encoding": "cp1251"}
+    news = pd.DataFrame({"date": ["2024-03-04"], "text": ["Норвекс рост"]})
+    assert softinfo.score_news(news, **options)["score"].tolist() == [0.25]
+    assert softinfo.explain("Норвекс рост", **options).scores == {"norvex": 0.25}
