@@ -34,6 +34,8 @@ _OF_COPYING = re.compile(r"load|modif|updat|scrap|fetch|crawl|retriev|collect|in
 _ZONES = {"utc": "UTC", "gmt": "UTC", "cet": "Europe/Berlin", "jst": "Asia/Tokyo", "hkt": "Asia/Hong_Kong"}
 _ZONES |= dict.fromkeys(("et", "est", "edt", "eastern", "ny", "nyc"), "America/New_York")
 _ZONES |= dict.fromkeys(("pst", "pdt", "pacific"), "America/Los_Angeles")
+_ZONE = f"(?:{'|'.join(_ZONES)})?"
+_USUAL_WITH_ZONE = re.compile(rf"(?:rpna)?{_ZONE}(?:date|time|stamp|created|at|ts|dt)+{_ZONE}")
 _TIME_OF_DAY = re.compile(r"\s*\d\d?:\d\d")
 _FINVIZ = re.compile(r"\s*(?P<day>[A-Z][a-z]{2}-\d\d-\d\d )?\s*\d\d:\d\d[AP]M\s*")
 
@@ -93,7 +95,11 @@ def _candidates(table: Batch) -> list[int]:
 
 
 def _is_telling(table: Batch, column: int) -> bool:
-    return bool(_OF_PUBLICATION.search(key(table.columns[column])) or _stated_zone(table, column))
+    """Whether the name speaks of publication, or is a usual one with a zone, as time_utc but not split_date_utc."""
+    name = key(table.columns[column])
+    if _OF_PUBLICATION.search(name):
+        return not name.endswith("id")
+    return bool(_stated_zone(table, column)) and bool(_USUAL_WITH_ZONE.fullmatch(name))
 
 
 def _date_column(table: Batch) -> int | None:

@@ -39,7 +39,19 @@ PRICE_NAMES = (
     *("fechamento", "收盘", "收盘价", "終値", "settle", "nav", "value"),
 )
 RETURN_NAMES = ("log return", "log returns", "logret", "return", "returns", "ret", "daily return", "value")
-ASSET_NAMES = ("asset", "ticker", "symbol", "tic", "ric", "instrument", "stock", "security", "code", "name")
+ASSET_NAMES = (
+    "asset",
+    "ticker",
+    "symbol",
+    "tic",
+    "ric",
+    "instrument",
+    "stock",
+    "security",
+    "code",
+    "name",
+    "permno",
+)
 OTHER_FIELDS = ("open", "high", "low", "volume", "vol.", "change %", "dividends", "stock splits")
 
 _FIELD = r"adj[ ._]?close|adjusted|close|open|high|low|volume"

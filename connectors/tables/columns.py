@@ -27,7 +27,20 @@ DATE_NAMES = (
         "datum",
         "fecha",
     ),
-    *("data", "日期", "日付", "дата", "as_of", "period", "day", "time", "dt", "index", "__index_level_0__"),
+    *(
+        "data",
+        "日期",
+        "日付",
+        "дата",
+        "as_of",
+        "period",
+        "day",
+        "time",
+        "dt",
+        "window_start",
+        "index",
+        "__index_level_0__",
+    ),
 )
 _PLAIN_OR_EMPTY = r"^(-?\d{1,30}(\.\d{1,30})?(e[+-]?\d\d?)?)?$"
 

@@ -18,6 +18,7 @@ from connectors.formats import (
     json_records,
     page,
     plain,
+    spaced,
     workbook,
 )
 from connectors.formats.batch import Batch, Reading, key, record_batches
@@ -129,6 +130,8 @@ def _text_batches(source: Source, head: str, chunks: Iterator[str], reading: Rea
             return found
         if delimited.best_delimiter(head, reading)[1] < 1:
             return _plain_batches(name, chunks)
+    if not reading.prose and not reading.options.delimiter and spaced.is_spaced(head):
+        return spaced.spaced_batches(name, chunks, reading)
     return delimited.delimited_batches(name, head, chunks, reading)
 
 

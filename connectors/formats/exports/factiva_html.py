@@ -41,10 +41,9 @@ def records(source: str, chunks: Iterable[str]) -> Iterator[Record]:
 def _record(markup: str) -> Record:
     from lxml import html
 
-    page = html.document_fromstring(
+    article = html.document_fromstring(
         re.sub(r"(?i)<br\b", " <br", markup).encode(), html.HTMLParser(encoding="utf-8")
     )
-    article = page.find(".//div")
     coded = {
         unwrapped(cell.text_content()): _paragraphs(cell.getnext()) or [cell.getnext().text_content()]
         for cell in article.find_class("index")

@@ -32,7 +32,8 @@ _HEADER_PARAGRAPHS = 14
 
 
 def matches(head: str) -> bool:
-    return sum(has_line(pattern, head) for pattern in (_START, _LENGTH, _LOADED)) >= 2
+    signs = sum(has_line(pattern, head) for pattern in (_START, _LENGTH, _LOADED))
+    return signs >= 2 or (signs == 1 and len(re.findall(r"(?m)\d+ of \d+ DOCUMENTS\s*$", head)) >= 2)
 
 
 def records(source: str, chunks: Iterable[str]) -> Iterator[Record]:

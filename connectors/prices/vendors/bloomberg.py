@@ -4,6 +4,8 @@ import re
 from collections import Counter
 from dataclasses import replace
 
+from pyarrow import compute
+
 from connectors.base.errors import InputError
 from connectors.base.options import PriceOptions
 from connectors.formats.batch import Reading, key
@@ -92,7 +94,8 @@ def _refuse_stray_dates(table: Packed, fields: list[str], dates: list[int], bloc
 
 
 def _holds_dates(table: Packed, column: int, is_named: bool) -> bool:
-    sample = [cell for cell in table.arrays[column][:20].to_pylist() if cell.strip()]
+    cells = table.arrays[column]
+    sample = [cell for cell in cells.filter(compute.not_equal(cells, ""))[:20].to_pylist() if cell.strip()]
     dated = [cell for cell in sample if (is_named or not is_number(cell)) and readings(cell)]
     return bool(sample) and 2 * len(dated) > len(sample)
 

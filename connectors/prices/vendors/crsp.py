@@ -41,7 +41,7 @@ def tables(table: Packed, options: PriceOptions, reading: Reading, as_given: boo
             if indices and share is None
             else None
         )
-    if share is None and (returns is None or close is None):
+    if share is None and (returns is None or close is None) and not {"RET", "PRC"} & set(table.columns):
         return None
 
     columns: dict[str, Any] = {"date": date}
@@ -63,7 +63,24 @@ def tables(table: Packed, options: PriceOptions, reading: Reading, as_given: boo
         return [Plain(replace(table.rebuilt(columns), decimal="point"), replace(options, asset_column=None))]
     cells = compute.replace_substring_regex(table.arrays[returns], _NO_RETURN, "")
     columns["return"] = number_column(replace(table, columns=["RET"], arrays=[cells]), 0, reading)
-    return [Plain(replace(table.rebuilt(columns), decimal="point"), as_returns)]
+    return [
+        Plain(
+            _with_returns(replace(table.rebuilt(columns), decimal="point"), columns["return"], reading),
+            as_returns,
+        )
+    ]
+
+
+def _with_returns(table: Packed, returns: np.ndarray, reading: Reading) -> Packed:
+    """Among thousands of shares, some have no return in the period."""
+    shares = rows_by_label(table, table.columns.index("asset")) if "asset" in table.columns else {}
+    empty = [name for name, rows in shares.items() if np.isnan(returns[rows]).all()]
+    if len(empty) in (0, len(shares)):
+        return table
+    reading.report.note(
+        f"{table.source}: passed over {len(empty)} share(s) with no returns, such as '{empty[0]}'."
+    )
+    return table.only(np.setdiff1d(np.arange(len(returns)), np.concatenate([shares[name] for name in empty])))
 
 
 def _positive(values: np.ndarray) -> np.ndarray:

@@ -31,6 +31,8 @@ BARE, IN_UTC, IN_NEW_YORK = (f"2021-06-07T19:30:00{zone}" for zone in ("", "+00:
         ("date,publication_time", "2021-09-01,2021-06-07 19:30", BARE),
         ("date,publication_time", "2021-06-07,19:30", BARE),
         ("date,time", "2021-06-07,2021-06-07 19:30", BARE),
+        ("split_date_utc,publisher_id,date", "2021-09-01 10:00,1623094200,2021-06-07 19:30", BARE),
+        ("date,datetime_et", "2021-06-07,2021-06-07 19:30", IN_NEW_YORK),
         ("scraped_at_utc,date", "2021-09-01 10:00,2021-06-07 19:30", BARE),
     ],
 )

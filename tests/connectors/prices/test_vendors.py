@@ -169,3 +169,23 @@ def test_a_short_year_is_not_in_the_far_future(returns):
     assert returns("Date,Close\n01/02/69,110\n12/31/68,100\n") == {"p": {"1969-01-02": log(1.1)}}
     with pytest.warns(DataWarning, match="2 row.*in the future"):
         returns("Date,Close\n2168-12-30,110\n2168-12-31,100\n")
+
+
+def test_dates_that_begin_far_down_are_still_an_assets_own(returns):
+    rows = "".join(f"2021-06-{day:02},100,,\n" for day in range(1, 26))
+    found = returns(f"Date,NVX,Date,TLB\n{rows}2021-06-26,100,2021-07-01,50\n2021-06-27,100,2021-07-02,55\n")
+    assert found["TLB"] == {"2021-07-02": log(1.1)}
+
+
+def test_crsp_with_a_share_that_has_no_return_or_with_no_permno(returns):
+    with pytest.warns(DataWarning, match="1 share.*'NEW'"):
+        assert list(returns(CRSP + "13,20210713,NEW,5,C,1,,\n")) == ["NVX", "TLB"]
+    assert returns("TICKER,date,RET\nNVX,12JUL2021,0.1\nTLB,12JUL2021,-0.2\n")["TLB"] == {
+        "2021-07-12": log(0.8)
+    }
+
+
+def test_columns_that_only_spaces_part(returns):
+    assert returns(FRENCH.replace(",", "  ") + "\nCopyright 2021 Nobody\n") == FACTORS
+    assert returns("date close\n2021-07-12 100\n2021-07-13 110\n") == {"p": {"2021-07-13": log(1.1)}}
+    assert returns("date;close\n2021-07-12;1 000,0\n2021-07-13;1 100,0\n") == {"p": {"2021-07-13": log(1.1)}}
