@@ -71,7 +71,7 @@ def _about_news(news: pd.DataFrame) -> list[str]:
             return ["News does not help: it changed no forecast. Check that the events cover these days."]
         return ["News could not be tested: too few days have forecasts both with and without it."]
     better, best = tested[tested["holm"] < SIGNIFICANCE], tested.loc[tested["dm"].idxmax()]
-    over = f"over {best['assets']} asset{'s' * (best['assets'] > 1)} and {best['days']:,} days"
+    over = f"over {best['assets']} asset{'s' if best['assets'] > 1 else ''} and {best['days']:,} days"
     if better.empty:
         verdict = (
             f"News does not help: {best['model']} did not beat {best['partner']}, the same model without it, "

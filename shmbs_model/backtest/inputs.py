@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from connectors.base.errors import InputError
-from connectors.prices.reader import is_bars, read_bars
+from connectors.base.errors import InputError, warn
+from connectors.prices.reader import is_bars
 from shmbs_model.backtest.protocol import Window
 from shmbs_model.backtest.rows import Judged
 from shmbs_model.backtest.settings import RiskTestSettings
@@ -15,6 +15,8 @@ from shmbs_model.base.settings import BacktestSettings, ForecastSettings
 from shmbs_model.inputs import checks
 from shmbs_model.inputs.history import History
 from shmbs_model.inputs.units import whole_of
+from shmbs_model.news.feed import DEFAULT_CALENDAR, Feed, checked_as_of
+from shmbs_model.news.record import as_bars
 from shmbs_model.risk.forecast import check_path_count
 from shmbs_model.risk.positions import positions
 from shmbs_model.risk.predictive import long_table
@@ -52,12 +54,10 @@ def checked_index(soft: Any, returns: pd.DataFrame) -> SoftIndex | None:
     return history.index or load_index(long_table(d.index, d.columns, d=d))
 
 
-def checked_bars(bars: Any, returns: pd.DataFrame) -> pd.DataFrame | None:
+def checked_bars(bars: Any, returns: pd.DataFrame) -> pd.DataFrame:
     """The bars of these assets, under their names, with these returns on these days."""
-    if bars is None:
-        return None
-    _require_dates(returns, "bars")
-    found = read_bars(bars)
+    _require_dates(returns, "bars or events")
+    found = as_bars(returns, are_returns=True) if bars is None else as_bars(bars)
     fields = {
         field: checks.columns_for(found[field], returns.columns, "bars") for field in found.columns.unique(0)
     }
@@ -68,6 +68,15 @@ def checked_bars(bars: Any, returns: pd.DataFrame) -> pd.DataFrame | None:
     joined = pd.concat({name: part.reindex(days) for name, part in fields.items()}, axis=1)
     joined.attrs = found.attrs
     return joined.rename_axis(columns=["field", "asset"])
+
+
+def checked_feed(bars: Any, events: Any, event_dates: Any, as_of: Any, calendar: str | None) -> Feed | None:
+    exchange = calendar and calendar.partition(",")[0]
+    if events is None and event_dates is None:
+        if checked_as_of(as_of, exchange or DEFAULT_CALENDAR):
+            warn("--as-of says how much news to use, and there is none. Give --events.")
+        return None
+    return Feed.of(bars, events, event_dates, as_of, exchange)
 
 
 def checked_positions(returns: pd.DataFrame, weights: Any, holdings: Any) -> pd.Series | None:
@@ -89,6 +98,8 @@ class Inputs:
     returns: pd.DataFrame
     index: SoftIndex | None
     bars: pd.DataFrame | None
+    feed: Feed | None
+    calendar: str | None
     held: pd.Series | None
     is_in_money: bool
     settings: BacktestSettings
@@ -126,7 +137,19 @@ class Inputs:
             self.index and self.index.between(end=last),
             0,
             bars=None if bars is None else bars.loc[:last, bars.columns.isin(assets, level="asset")],
+            **self._news(test),
         )
+
+    def _news(self, test: pd.DataFrame) -> dict[str, Any]:
+        if (feed := self.feed) is None:
+            return {"calendar": self.calendar}
+        end = pd.Timestamp(feed.closes(test.index)[-1], unit="s", tz="UTC")
+        return {
+            "events": feed.events[feed.events["asset"].isin(test.columns) & (feed.events["time"] <= end)],
+            "event_dates": feed.dates[feed.dates["asset"].isin(test.columns)],
+            "as_of": feed.as_of and f"{feed.as_of:%H:%M}",
+            "calendar": self.calendar or (None if feed.calendar == DEFAULT_CALENDAR else feed.calendar),
+        }
 
     def judged(self, cut: int, assets: pd.Index) -> Judged:
         """A portfolio that lacks one of its positions is another portfolio, and is not judged."""

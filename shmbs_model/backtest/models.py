@@ -1,7 +1,7 @@
 """The Bayesian models behind the backtest's protocol, and how any model is found by name."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from importlib import metadata
 from typing import Any
 
@@ -11,6 +11,8 @@ from connectors.base.errors import InputError, suggest
 from shmbs_model.backtest.baselines import SHRUNK_GJR, ArmaGarch, Constant, FilteredHistory, RiskMetrics
 from shmbs_model.backtest.protocol import BacktestModel, Outcome, Simulator, Window
 from shmbs_model.har.model import HAR, HARGARCH
+from shmbs_model.news.prior import load_prior
+from shmbs_model.news_garch.model import NewsGARCH
 from shmbs_model.regimes.rules import BUILT_IN, RegimeIndicator, find_indicator
 from shmbs_model.results.base_fit import BaseFit
 from shmbs_model.structural.model import SHMBSGARCH
@@ -18,6 +20,7 @@ from shmbs_model.volatility.garch import GarchSpec
 from softinfo.plugins import import_object
 
 ZERO, NO_REGIME = "zero", "mbs-garch"
+PRICE_GARCH, NEWS_GARCH = "price-garch", "news-garch"
 CONSTANT = (ZERO, "mean")
 GARCH_BASELINES = ("gjr-shrunk", "gjr-skewt", "garch-t", "arma-garch")  # the strongest first
 DESK_BASELINES = ("ewma", "fhs", "gjr-shrunk")
@@ -31,7 +34,7 @@ _BASELINES: dict[str, Any] = {
     "fhs": FilteredHistory("fhs"),
     "gjr-shrunk": ArmaGarch("gjr-shrunk", SHRUNK_GJR, has_lag=False),
 }
-FIXED_ERRORS = (*_BASELINES, "har", "har-garch")  # --errors does not reach these
+FIXED_ERRORS = (*_BASELINES, "har", "har-garch", PRICE_GARCH, NEWS_GARCH)  # --errors does not reach these
 NAMES = (*FIXED_ERRORS, NO_REGIME, "mbs-sentiment", *BUILT_IN)
 
 
@@ -61,7 +64,9 @@ class Structural:
         }
         if self.indicator is None or "soft" not in self.indicator.signals:
             options["weight"] = "fixed"  # only an indicator that reads D can say what share of it is news
-        model = SHMBSGARCH(window.train, window.soft, regime=self.indicator, **options)
+        model = SHMBSGARCH(
+            window.train, window.soft, regime=self.indicator, calendar=window.calendar, **options
+        )
         fit = model.fit(seed=window.seed, jobs=1, **self.sampling)  # type: ignore[arg-type]
         updated = fit.update(window.test, window.soft)
         return Outcome(updated.one_step().select(slice(-1)), fit.fitted(), paths=_simulator(updated))
@@ -86,6 +91,47 @@ class Hysteretic:
         return Outcome(forecasts, pd.concat([fit.fitted() for fit in fits], axis=1, sort=True))
 
 
+@dataclass(frozen=True)
+class NewsGarch:
+    """`NewsGARCH` with the events, or without them. `options` are further keywords for it."""
+
+    name: str
+    reads_news: bool
+    options: dict[str, Any] = field(default_factory=dict)
+    reads_bars = True
+
+    @property
+    def without_news(self) -> str | None:
+        return PRICE_GARCH if self.reads_news else None
+
+    @property
+    def prior_seen(self) -> dict[str, Any]:
+        return load_prior(self.options.get("prior")).seen
+
+    def forecast(self, window: Window) -> Outcome:
+        assert window.bars is not None
+        is_known = window.bars.index <= window.train.index[-1]
+        model = NewsGARCH(
+            window.bars[is_known],
+            **_news_of(window),
+            calendar=window.calendar,
+            train_start=window.train.index[0],
+            **self.options,
+        )
+        fit = model.fit(draws=1, seed=window.seed)  # forecasts use the mode
+        updated = fit.update(window.bars[~is_known])
+        return Outcome(updated.one_step().select(slice(-1)), fit.fitted(), paths=_simulator(updated))
+
+
+def _news_of(window: Window) -> dict[str, Any]:
+    """An empty table is no table: a model given one would warn that each asset lacks news."""
+    if window.events is None or window.event_dates is None:
+        return {}
+    events = None if window.events.empty and len(window.event_dates) else window.events
+    dates = window.event_dates if len(window.event_dates) else None
+    return {"events": events, "event_dates": dates, "as_of": window.as_of}
+
+
 def name_of(model: Any) -> str:
     return str(getattr(model, "name", type(model).__name__))
 
@@ -94,33 +140,44 @@ def default_models(has_index: bool, has_news: bool, needs_paths: bool) -> list[s
     """Those that answer the question which the inputs ask."""
     desk = list(DESK_BASELINES) if needs_paths else []
     if has_news:
-        return ["gjr-skewt", *desk, *(BUILT_IN if has_index else []), "price-garch", "news-garch"]
+        return ["gjr-skewt", *desk, *(BUILT_IN if has_index else []), PRICE_GARCH, NEWS_GARCH]
     return ["arma-garch", "garch-t", "gjr-skewt", *desk, NO_REGIME, *(BUILT_IN if has_index else ["I"])]
 
 
 def find_models(
-    choices: Any, has_index: bool, options: dict[str, Any], sampling: dict[str, int]
+    choices: Any, has_index: bool, options: dict[str, Any], sampling: dict[str, int], has_news: bool = False
 ) -> list[Any]:
-    """The models asked for, after `zero`, with the same model without D before each that reads it."""
+    """The models asked for, after `zero`, each after the same model without D or without news."""
     if choices is None:
-        choices = default_models(has_index, False, False)
+        choices = default_models(has_index, has_news, False)
     elif isinstance(choices, str):
         choices = [name.strip() for name in choices.split(",") if name.strip()]
     elif not isinstance(choices, Sequence):
         choices = [choices]
     models: dict[str, Any] = {}
-    for choice in (ZERO, *choices):
+    objects = [name_of(choice) for choice in choices if not isinstance(choice, str)]
+
+    def add(choice: Any) -> None:
         model = _find(choice, options, sampling)
+        name = name_of(model)
         if getattr(model, "reads_d", False) and not has_index:
             raise InputError(
-                f"The model {name_of(model)} needs the index D. Give it with --index, or leave the model out."
+                f"The model {name} needs the index D. Give it with --index, or leave the model out."
             )
-        partner = getattr(model, "without_d", None)
-        if partner and partner not in [name_of(other) for other in choices if not isinstance(other, str)]:
-            models.setdefault(partner, _find(partner, options, sampling))
-        if name_of(model) in models and not isinstance(choice, str):
-            raise InputError(f"Two models are named '{name_of(model)}'. Give each its own attribute `name`.")
-        models.setdefault(name_of(model), model)
+        if getattr(model, "reads_news", False) and not has_news:
+            raise InputError(
+                f"The model {name} needs events. Give the table of softinfo events with --events, or leave the "
+                "model out."
+            )
+        for partner in (getattr(model, "without_d", None), getattr(model, "without_news", None)):
+            if partner and partner not in (*objects, *models):
+                add(partner)
+        if name in models and not isinstance(choice, str):
+            raise InputError(f"Two models are named '{name}'. Give each its own attribute `name`.")
+        models.setdefault(name, model)
+
+    for choice in (ZERO, *choices):
+        add(choice)
     return list(models.values())
 
 
@@ -130,6 +187,8 @@ def _find(choice: Any, options: dict[str, Any], sampling: dict[str, int]) -> Any
     )
     if name in _BASELINES:
         return _BASELINES[name]
+    if name in (PRICE_GARCH, NEWS_GARCH):
+        return NewsGarch(name, reads_news=name == NEWS_GARCH)
     if name in ("har", "har-garch"):
         return Hysteretic(name, sampling)
     # Lags of D belong to mbs-sentiment alone, or no model would be without D.

@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 
 from shmbs_model.backtest.protocol import Window
+from shmbs_model.news.feed import DEFAULT_CALENDAR, Feed, checked_as_of
 from softinfo.index.soft_index import SoftIndex
 
 
@@ -16,7 +17,18 @@ def changed_from(window: Window, day: Any) -> Window:
         test=test,
         soft=window.soft and _changed_index(window.soft, day),
         bars=None if window.bars is None else _changed_bars(window.bars, test.loc[day:]),
+        events=None if window.events is None else _known_events(window, day),
     )
+
+
+def _known_events(window: Window, day: Any) -> pd.DataFrame:
+    """Later ones are dropped."""
+    assert window.events is not None and window.event_dates is not None
+    calendar = (window.calendar or DEFAULT_CALENDAR).partition(",")[0]
+    feed = Feed(window.events, window.event_dates, calendar, checked_as_of(window.as_of, calendar))
+    days = window.train.index.append(window.test.index)
+    cut_off = pd.Timestamp(feed.cut_offs(days[days <= day])[-1], unit="s", tz="UTC")
+    return window.events[window.events["time"] <= cut_off]
 
 
 def _changed_index(index: SoftIndex, day: Any) -> SoftIndex:

@@ -37,15 +37,17 @@ class Window(_WindowItems):
         events: pd.DataFrame | None = None,
         event_dates: pd.DataFrame | None = None,
         as_of: str | None = None,
+        calendar: str | None = None,
     ) -> Self:
         window = super().__new__(cls, train, test, soft, seed)
-        vars(window).update(bars=bars, events=events, event_dates=event_dates, as_of=as_of)
+        vars(window).update(bars=bars, events=events, event_dates=event_dates, as_of=as_of, calendar=calendar)
         return window
 
     bars: pd.DataFrame | None = None
     events: pd.DataFrame | None = None
     event_dates: pd.DataFrame | None = None
     as_of: str | None = None
+    calendar: str | None = None
 
     def _replace(self, **changes: Any) -> Self:
         return type(self)(**self._asdict() | vars(self) | changes)

@@ -8,18 +8,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from connectors.base.collecting import collected_warnings
 from connectors.base.errors import InputError, warn
 from connectors.base.settings import join_options, split_options
 from connectors.prices.reader import is_bars
 from shmbs_model.backtest import inputs
 from shmbs_model.backtest.models import default_models, find_models, name_of
+from shmbs_model.backtest.news import flagged_headlines, prior_notes
 from shmbs_model.backtest.protocol import Window
 from shmbs_model.backtest.result import Backtest
 from shmbs_model.backtest.rows import Judged
 from shmbs_model.backtest.settings import RiskTestSettings
 from shmbs_model.backtest.store import WindowStore
 from shmbs_model.backtest.window import Done, Task, is_built_in, run_task
-from shmbs_model.base.settings import BacktestSettings, ModelSettings, Priors
+from shmbs_model.base.settings import BacktestSettings, Exchange, ModelSettings, Priors
 from shmbs_model.inputs.checks import day_label
 from shmbs_model.risk.positions import PORTFOLIO
 from shmbs_model.structural.defaults import filled_model
@@ -34,6 +36,9 @@ def run_backtest(
     models: Any = None,
     folder: str | os.PathLike[str] | None = None,
     bars: Any = None,
+    events: Any = None,
+    event_dates: Any = None,
+    as_of: Any = None,
     holdings: Any = None,
     **options: Any,
 ) -> Backtest:
@@ -48,52 +53,74 @@ def run_backtest(
     """
     if isinstance(options.get("weights"), pd.Series):
         options["weights"] = options["weights"].to_dict()
-    settings, judging, model, priors, workers = split_options(
-        options, BacktestSettings, RiskTestSettings, ModelSettings, Priors, Workers
+    settings, judging, exchange, model, priors, workers = split_options(
+        options, BacktestSettings, RiskTestSettings, Exchange, ModelSettings, Priors, Workers
     )
     frame = inputs.checked_returns(returns, settings)
     held = inputs.checked_positions(frame, judging.weights, holdings)
+    has_index, has_news = soft is not None, events is not None or event_dates is not None
     if models is None:
-        models = default_models(soft is not None, False, held is not None or judging.horizon > 1)
+        models = default_models(has_index, has_news, held is not None or judging.horizon > 1)
     sampling = {name: getattr(settings, name) for name in ("draws", "burn", "chains")}
-    chosen = find_models(models, soft is not None, _by_name(model, frame) | priors.to_mapping(), sampling)
-    given = inputs.Inputs(
-        frame,
-        inputs.checked_index(soft, frame) if any(_is_given(found, "d") for found in chosen) else None,
-        inputs.checked_bars(returns if bars is None and is_bars(returns) else bars, frame),
-        held,
-        holdings is not None,
-        settings,
-        judging,
-    )
+    chosen = find_models(models, has_index, _by_name(model, frame) | priors.to_mapping(), sampling, has_news)
     for found in chosen:
         send_by_value(found)
         send_by_value(getattr(found, "indicator", None))
 
+    index = inputs.checked_index(soft, frame) if any(_is_given(found, "d") for found in chosen) else None
+    bars = returns if bars is None and is_bars(returns) else bars
+    if bars is not None or has_news or any(getattr(found, "reads_bars", False) for found in chosen):
+        bars = inputs.checked_bars(bars, frame)
+    with collected_warnings() as of_the_feed:
+        feed = inputs.checked_feed(bars, events, event_dates, as_of, exchange.calendar)
+    for text in of_the_feed:
+        warn(text)
+    if has_news and not any(_is_given(found, "news") for found in chosen):
+        warn("No model here reads the events. Add news-garch to --models.")
+    given = inputs.Inputs(
+        frame, index, bars, feed, exchange.calendar, held, holdings is not None, settings, judging
+    )
+
     windows = [(window := given.window(cut), given.judged(cut, window.train.columns)) for cut in given.cuts]
     tasks = [_task(found, *parts, settings.seed) for found in chosen for parts in windows]
     target = Path(folder).expanduser() if folder else None
-    results = _run_all(tasks, WindowStore(target), workers)
-    partners = {
-        name_of(found): found.without_news for found in chosen if getattr(found, "without_news", None)
-    }
-    one_day = _rows(tasks, [done.one_day for done in results])
-    if one_day is None:
-        raise InputError(_why_nothing(results, settings))
-    result = Backtest(
-        _with_news_factor(one_day, partners),
-        _windows_table(tasks, results, given),
-        {name_of(found): getattr(found, "without_d", None) for found in chosen},
-        join_options(settings, judging, model, priors),
-        horizon_forecasts=_rows(tasks, [done.whole_horizon for done in results]),
-        without_news=partners,
-        positions={} if held is None else {str(asset): amount for asset, amount in held.items() if amount},
+    results = [
+        done._replace(warnings=[text for text in done.warnings if text not in of_the_feed])
+        for done in _run_all(tasks, WindowStore(target), workers)
+    ]
+    result = _gathered(
+        chosen, tasks, results, given, join_options(settings, judging, exchange, model, priors)
     )
     if target:
         result.save(target)
     for problem in result.problems():
         warn(problem)
     return result
+
+
+def _gathered(
+    models: list[Any], tasks: list[Task], results: list[Done], given: inputs.Inputs, settings: dict[str, Any]
+) -> Backtest:
+    one_day, feed = _rows(tasks, [done.one_day for done in results]), given.feed
+    if one_day is None:
+        raise InputError(_why_nothing(results, given.settings))
+    partners = {
+        name_of(model): model.without_news for model in models if getattr(model, "without_news", None)
+    }
+    of_assets = one_day[one_day["asset"].isin(given.returns.columns)]
+    return Backtest(
+        _with_news_factor(one_day, partners),
+        _windows_table(tasks, results, given),
+        {name_of(model): getattr(model, "without_d", None) for model in models},
+        settings | {"as_of": feed and feed.as_of and f"{feed.as_of:%H:%M}"},
+        horizon_forecasts=_rows(tasks, [done.whole_horizon for done in results]),
+        without_news=partners,
+        positions={} if given.held is None else given.held[given.held != 0].to_dict(),
+        headlines=flagged_headlines(of_assets, partners, feed) if feed and partners else None,
+        notes=prior_notes(
+            of_assets, [seen for model in models if (seen := getattr(model, "prior_seen", None))]
+        ),
+    )
 
 
 def _by_name(model: ModelSettings, returns: pd.DataFrame) -> dict[str, Any]:

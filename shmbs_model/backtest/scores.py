@@ -101,12 +101,17 @@ def levels_in(forecasts: pd.DataFrame) -> dict[str, float]:
 
 def shortfall_ratio(rows: pd.DataFrame, digits: str) -> float:
     """The mean loss on the days of a breach, over the mean shortfall that was forecast for them."""
-    breaches = rows[rows["actual"] < rows[f"q{digits}"]]
-    return float(breaches["loss"].mean() / breaches[f"es{digits}"].mean())
+    actual, quantile, loss, shortfall = (
+        rows[name].to_numpy() for name in ("actual", f"q{digits}", "loss", f"es{digits}")
+    )
+    hits = actual < quantile
+    return float(loss[hits].sum() / shortfall[hits].sum()) if hits.any() else np.nan
 
 
 def excess_losses(rows: pd.DataFrame, digits: str) -> np.ndarray:
-    return statistics.excess_losses(*rows[["loss", f"var{digits}", f"es{digits}"]].to_numpy().T)
+    return statistics.excess_losses(
+        *(rows[name].to_numpy() for name in ("loss", f"var{digits}", f"es{digits}"))
+    )
 
 
 def _at_level(rows: pd.DataFrame, digits: str, level: float, horizon: int) -> dict[str, float]:

@@ -9,9 +9,6 @@ from connectors.base.settings import Settings, option
 class RiskTestSettings(Settings):
     """What is judged"""
 
-    as_of: str | None = option(
-        None, "Also use the news up to this time before the open, by the exchange's clock.", metavar="HH:MM"
-    )
     weights: dict[str, float] | tuple[float, ...] | None = option(
         None, "Judge a portfolio with these weights, in the assets' order or as NAME=WEIGHT pairs."
     )

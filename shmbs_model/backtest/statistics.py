@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 from scipy import stats
-from scipy.special import eval_sh_legendre, xlogy
+from scipy.special import chdtrc, eval_sh_legendre, xlogy
 
 from shmbs_model.base.compiled import Array
 
@@ -37,16 +37,20 @@ def _bernoulli(hits: Array, chance: float | None = None) -> float:
     return float(xlogy(hits.sum(), chance) + xlogy(len(hits) - hits.sum(), 1 - chance))
 
 
+def _chi2_beyond(statistic: float, df: int) -> float:
+    return float(chdtrc(df, max(statistic, 0.0)))
+
+
 def kupiec(hits: Array, level: float) -> float:
     """The p-value for "breaches come at the stated rate"."""
-    return float(stats.chi2.sf(2 * (_bernoulli(hits) - _bernoulli(hits, level)), 1))
+    return _chi2_beyond(2 * (_bernoulli(hits) - _bernoulli(hits, level)), 1)
 
 
 def christoffersen(hits: Array, level: float) -> float:
     """The p-value for "breaches come at the stated rate, and one does not make the next likelier"."""
     before, after = hits[:-1], hits[1:]
     clustering = _bernoulli(after[before]) + _bernoulli(after[~before]) - _bernoulli(after)
-    return float(stats.chi2.sf(2 * (_bernoulli(hits) - _bernoulli(hits, level) + clustering), 2))
+    return _chi2_beyond(2 * (_bernoulli(hits) - _bernoulli(hits, level) + clustering), 2)
 
 
 def too_often(hits: Array, level: float) -> float:
@@ -82,7 +86,7 @@ def pit_test(pit: Array) -> float:
     """The p-value for "the whole distribution is right": Neyman's smooth test that `pit` is uniform."""
     orders = np.arange(1, _SMOOTH_TERMS + 1)
     means = eval_sh_legendre(orders, pit[:, None]).mean(axis=0)
-    return float(stats.chi2.sf(len(pit) * (2 * orders + 1) @ np.square(means), _SMOOTH_TERMS))
+    return _chi2_beyond(len(pit) * (2 * orders + 1) @ np.square(means), _SMOOTH_TERMS)
 
 
 def without_overlap(test: Callable[..., float], horizon: int, values: Array, *arguments: float) -> float:

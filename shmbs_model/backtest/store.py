@@ -40,7 +40,7 @@ class WindowStore:
             return None
         window, judged, index = task.window, task.judged, task.window.soft
         held = None if judged.held is None else judged.held.tolist()
-        asked = (judged.whole, held, judged.horizon, judged.paths)
+        asked = (window.calendar, judged.whole, held, judged.horizon, judged.paths)
         digest = hashlib.sha256(repr((_own_code(), identity, window.seed, window.as_of, asked)).encode())
         # Its z-scores are rebuilt for each window, so the stored ones play no part.
         rebuilt = ["epu_z", "news_z", "d", "train_start", "train_end"] if index and not index.given else []

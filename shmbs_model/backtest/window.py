@@ -1,12 +1,12 @@
 """One model on one window: the unit of work that is sent to workers and kept on disk."""
 
-import warnings
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from connectors.base.errors import DataWarning, InputError
+from connectors.base.collecting import collected_warnings
+from connectors.base.errors import InputError
 from shmbs_model.backtest.models import name_of
 from shmbs_model.backtest.peeking import changed_from
 from shmbs_model.backtest.protocol import Outcome, Window
@@ -49,8 +49,7 @@ def is_built_in(model: Any) -> bool:
 
 def run_task(task: Task) -> Done:
     """Whatever goes wrong in one window is its own failure, and no other's."""
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", DataWarning)
+    with collected_warnings() as caught:
         try:
             found = _forecast(task)
             if not is_built_in(task.model):
@@ -58,7 +57,7 @@ def run_task(task: Task) -> Done:
         except Exception as error:
             cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
             return Done({}, {}, {}, [], cause)
-    notes = dict.fromkeys(str(each.message) for each in caught if each.category is DataWarning)
+    notes = dict.fromkeys(caught)
     in_sample = {} if found.fitted is None else np.square(task.window.train - found.fitted).mean().to_dict()
     return Done(_plain(found.one_day), _plain(found.whole_horizon), in_sample, list(notes))
 
