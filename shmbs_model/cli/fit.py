@@ -1,15 +1,20 @@
 """`softinfo fit`."""
 
-from typing import Annotated
+import dataclasses
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from connectors.base.atomic import check_writable
 from connectors.base.options import PriceOptions
-from shmbs_model.base.settings import ModelSettings, Period, Priors, SamplerSettings
+from shmbs_model.base.settings import Exchange, ModelSettings, Period, Priors, SamplerSettings
 from shmbs_model.cli.arguments import ExogFile, FitOutput, HardFile, IndexFile, Prices
 from softinfo.cli.options import say
 from softinfo.parallel import Workers
+
+if TYPE_CHECKING:
+    from shmbs_model.results.base_fit import BaseFit
 
 
 def fit(
@@ -28,6 +33,7 @@ def fit(
     hard: HardFile = None,
     exog: ExogFile = None,
     period: Period,
+    exchange: Exchange,
     model: ModelSettings,
     sampling: SamplerSettings,
     workers: Workers,
@@ -40,9 +46,18 @@ def fit(
 
     check_writable(output)
     returns, others = returns_in_period(prices, reading, period), other_inputs(index, hard, exog, reading)
-    options = model.to_mapping() | priors.to_mapping()
+    options = model.to_mapping() | priors.to_mapping() | exchange.to_mapping()
     fitted = SHMBSGARCH(returns, regime=regime, **others, **options).fit(
         **sampling.to_mapping(), **workers.to_mapping()
     )
-    fitted.save(output)
+    save_fit(fitted, output, prices, reading)
+
+
+def save_fit(fitted: "BaseFit", output: Path, prices: list[str], reading: PriceOptions) -> None:
+    """With the last closes, by which `forecast` can tell that later prices have revised them."""
+    from shmbs_model.inputs.files import closes_on
+
+    history = fitted._history
+    closes = closes_on(history.days[-1], prices, reading, history.assets)
+    fitted._with_history(dataclasses.replace(history, last_closes=closes)).save(output)
     say(f"{fitted.summary()}\n\nWrote {output}. Next: softinfo forecast {output}")

@@ -1,13 +1,13 @@
 """`softinfo forecast`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from connectors.base.errors import InputError, warn
 from connectors.base.options import PriceOptions
-from shmbs_model.base.settings import ForecastSettings, Period, RiskSettings
+from shmbs_model.base.settings import Exchange, ForecastSettings, Period, RiskSettings
 from shmbs_model.cli.arguments import ExogFile, HardFile, IndexFile
 from softinfo.cli.options import TableOutput, say
 
@@ -27,6 +27,10 @@ def forecast(
     regime: Annotated[
         str | None, typer.Option(metavar="NAME", help="Where your own indicator now is, as module:Name.")
     ] = None,
+    holdings: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="An asset, value table of money held. Adds the portfolio's rows."),
+    ] = None,
     each_day: Annotated[
         bool,
         typer.Option("--each-day", help="Instead, list the one-day forecast of every day after the fit."),
@@ -35,29 +39,48 @@ def forecast(
     settings: ForecastSettings,
     risk: RiskSettings,
     period: Period,
+    exchange: Exchange,
     reading: PriceOptions,
 ) -> None:
     """Forecast the days after the last, with intervals, value at risk and expected shortfall."""
     from shmbs_model.inputs.checks import day_label
-    from shmbs_model.inputs.files import other_inputs, returns_in_period
+    from shmbs_model.inputs.files import holdings_in, other_inputs
     from shmbs_model.load import load_fit
+    from shmbs_model.risk.positions import positions
     from softinfo.cli.output import check_output, emit_table
 
     check_output(output)
-    if each_day and (settings.horizon > 1 or risk != RiskSettings()):
+    if each_day and (settings.horizon > 1 or risk != RiskSettings() or holdings):
         raise InputError(
             "--each-day lists plain one-day forecasts. Leave out --horizon and the risk options."
         )
-    fitted = load_fit(fit, regime)
+    fitted, held = load_fit(fit, regime), holdings_in(holdings, reading)
+    positions(fitted.returns.columns, risk.weights, held)  # refuses a stray name before the work
+    if exchange.calendar:
+        fitted = fitted.with_calendar(exchange.calendar)
     if prices:
-        fitted = fitted.update(
-            returns_in_period(prices, reading, period), **other_inputs(index, hard, exog, reading)
-        )
+        fitted = _updated(fitted, prices, reading, period, other_inputs(index, hard, exog, reading))
     elif index or hard or exog:
         warn("Without PRICES there are no new days, so the fit's own copy of its inputs is used.")
     if each_day:
-        emit_table(fitted.one_step().table(), output)
+        emit_table(fitted.forecast_each_day(), output)
         return
     predicted = fitted.predict(**settings.to_mapping())
-    emit_table(predicted.table(**risk.to_mapping()), output)
-    say(f"Forecast from the close of {day_label(fitted.returns.index[-1])}. {predicted.assumption}".rstrip())
+    emit_table(predicted.table(**risk.to_mapping(), holdings=held), output)
+    notes = [f"Forecast from the close of {day_label(fitted.returns.index[-1])}.", predicted.assumption]
+    if settings.horizon > 1 and not risk.cumulative:
+        notes.append("Each row is one day's risk; --cumulative gives the risk up to that day.")
+    say(" ".join(filter(None, notes)))
+
+
+def _updated(
+    fitted: Any, prices: list[str], reading: PriceOptions, period: Period, others: dict[str, Any]
+) -> Any:
+    from shmbs_model.inputs.files import closes_on, returns_in_period
+    from shmbs_model.inputs.revisions import check_first_closes
+
+    history, returns = fitted._history, returns_in_period(prices, reading, period)
+    if history.last_closes is not None:
+        closes = closes_on(history.days[-1], prices, reading, history.assets)
+        check_first_closes(history.returns, returns, history.last_closes, closes)
+    return fitted.update(returns, **others)

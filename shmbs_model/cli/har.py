@@ -6,9 +6,9 @@ import typer
 
 from connectors.base.atomic import check_writable
 from connectors.base.options import PriceOptions
-from shmbs_model.base.settings import HarSettings, Period, SamplerSettings
+from shmbs_model.base.settings import Exchange, HarSettings, Period, SamplerSettings
 from shmbs_model.cli.arguments import FitOutput, IndexFile, Prices
-from softinfo.cli.options import say
+from shmbs_model.cli.fit import save_fit
 from softinfo.parallel import Workers
 
 
@@ -21,6 +21,7 @@ def har(
     ] = False,
     index: IndexFile = None,
     period: Period,
+    exchange: Exchange,
     model: HarSettings,
     sampling: SamplerSettings,
     workers: Workers,
@@ -34,5 +35,6 @@ def har(
     series, driver = returns_in_period(prices, reading, period), read_index(index, reading)
     built = (HARGARCH if garch else HAR)(series, driver=driver, **model.to_mapping())
     fitted = built.fit(**sampling.to_mapping(), **workers.to_mapping())
-    fitted.save(output)
-    say(f"{fitted.summary()}\n\nWrote {output}. Next: softinfo forecast {output}")
+    save_fit(
+        fitted.with_calendar(exchange.calendar) if exchange.calendar else fitted, output, prices, reading
+    )

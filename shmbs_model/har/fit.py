@@ -40,6 +40,7 @@ class HarFit(BaseFit):
     def __init__(self, posterior: xr.Dataset, design: HarDesign, sampling: SamplerSettings) -> None:
         super().__init__(posterior, design.history, sampling)
         self._training = design
+        self._latest: tuple[History, _Filtered] | None = None
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -51,14 +52,33 @@ class HarFit(BaseFit):
     def regime_probability(self) -> pd.Series:
         return self._by_training_day(self._filter().paths.mean(axis=0)).fillna(0.0).rename("p_regime")
 
+    def garch_parameters(self) -> pd.DataFrame:
+        """A row for each regime's variance equation, at the posterior's mean. Empty for HAR."""
+        if not self._training.has_garch:
+            return pd.DataFrame()
+        table = self.posterior[["omega", "alpha", "beta"]].mean(SAMPLE).to_dataframe().reset_index()
+        table.insert(0, "asset", self._history.assets[0])
+        return table.assign(persistence=table["alpha"] + table["beta"])
+
+    def conditional_volatility(self) -> pd.DataFrame:
+        return self._by_held_day(np.sqrt(self._filter().variances.mean(axis=0)))
+
+    def standardised_residuals(self) -> pd.DataFrame:
+        return (
+            self.returns - self._by_held_day(self._filter().means.mean(axis=0))
+        ) / self.conditional_volatility()
+
     def update(self, returns: Any, soft: Any = None, *, hard: Any = None, exog: Any = None) -> Self:
         if isinstance(returns, pd.Series):
             returns = returns.rename(self._history.assets[0])
         updated = super().update(returns, soft)
         history = updated._history
-        has_value = history.returns.notna().all(axis=1)
+        # A held day whose close was withdrawn keeps its place; the next day's return now spans it.
+        has_value = history.returns.notna().all(axis=1) | history.days.isin(self._history.days)
         inputs = {role: frame[has_value] for role, frame in history.inputs.items()}
-        updated._history = dataclasses.replace(history, returns=history.returns[has_value], inputs=inputs)
+        updated._history = dataclasses.replace(
+            history, returns=history.returns[has_value].fillna(0.0), inputs=inputs
+        )
         return updated
 
     def problems(self) -> list[str]:
@@ -78,6 +98,11 @@ class HarFit(BaseFit):
         return self._predictive(self._filter())
 
     def _filter(self) -> _Filtered:
+        if self._latest is None or self._latest[0] is not self._history:
+            self._latest = self._history, self._run_filter()
+        return self._latest[1]
+
+    def _run_filter(self) -> _Filtered:
         design = dataclasses.replace(self._training, history=self._history)
         flat = {str(name): v.to_numpy().reshape(-1, *v.shape[2:]) for name, v in self.posterior.items()}
         draws = HarDraws.of(flat).take(thinned(len(flat["delay"]), _MOST_DRAWS))
@@ -97,6 +122,13 @@ class HarFit(BaseFit):
     def _by_training_day(self, values: Array) -> pd.Series:
         days = self._history.days[: self._history.training_days]
         return pd.Series(np.append(np.full(self._training.lead_in, np.nan), values)[: len(days)], days)
+
+    def _by_held_day(self, values: Array) -> pd.DataFrame:
+        padded = np.append(np.full(self._training.lead_in, np.nan), values[:-1])
+        return pd.DataFrame(padded, self._history.days, self._history.assets)
+
+    def _remedy_for_constant_variance(self) -> str | None:
+        return None if self._training.has_garch else "Fit again with --garch, or HARGARCH."
 
     def _predictive(self, found: _Filtered) -> Predictive:
         history = self._history

@@ -29,6 +29,7 @@ class History:
     training_days: int
     index: SoftIndex | None = None  # where `soft` came from, so that later days follow the same recipe
     calendar: str | None = None  # as the user named it, or several with commas
+    last_closes: pd.Series | None = None  # by asset, where a command read prices
 
     @classmethod
     def of(
@@ -46,9 +47,12 @@ class History:
             for role, data in given.items()
             if data is not None
         }
-        history = cls(frame, inputs, len(frame), index, calendar)
-        if calendar:
-            history._trading_days.check()
+        history = cls(frame, inputs, len(frame), index)
+        return history.on_calendar(calendar) if calendar else history
+
+    def on_calendar(self, calendar: str) -> "History":
+        history = dataclasses.replace(self, calendar=calendar)
+        history._trading_days.check()
         return history
 
     @property
@@ -69,7 +73,8 @@ class History:
         _require_same_kind(frame.index, self.days, "the new returns")
         new = frame[frame.index > self.days[-1]]
         if math.isfinite(self.whole):
-            check_units(self.returns, new if len(new) else frame)
+            check_units(self.returns, frame.loc[self.days[0] : self.days[-1]])
+            check_units(self.returns, new)
         held = revised(self.returns, frame)
         if new.empty:
             warn(
@@ -92,7 +97,9 @@ class History:
                 ]
                 raise InputError(f"This fit reads '{role}', so the new days need it too. Give {how}.")
             inputs[role] = pd.concat([old, _aligned(given[role], role, new.index, old.columns)])
-        return dataclasses.replace(self, returns=pd.concat([held, new]), inputs=inputs, index=index)
+        return dataclasses.replace(
+            self, returns=pd.concat([held, new]), inputs=inputs, index=index, last_closes=None
+        )
 
     def next_days(self, count: int) -> pd.Index:
         """The trading days after the last."""

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from connectors.base.errors import InputError, warn
-from shmbs_model.inputs.checks import day_label
+from shmbs_model.inputs.checks import columns_for, day_label
 
 REVISABLE_DAYS = 10  # a change to an earlier day hardly moves a forecast, and the posterior rests on it
 _ROUNDING = 0.02  # in sd
@@ -81,6 +81,17 @@ def check_nothing_lost(held: pd.DataFrame, new: pd.DataFrame, was_open: np.ndarr
                 f"'{name}' has no return on {day_label(lacking[0])}, in the fit or in the new prices. If it "
                 f"traded then, give prices from {day_label(last)} on."
             )
+
+
+def check_first_closes(held: pd.DataFrame, new: pd.DataFrame, then: pd.Series, now: pd.Series) -> None:
+    """Warn of new prices that start with the last day held, at another close. No return shows that revision."""
+    starts_there = columns_for(new, held.columns, "The new returns").reindex(held.index[-1:]).iloc[0].isna()
+    differs = (now - then).abs() > _ROUNDING * held.std() * then.abs()
+    for name in held.columns[starts_there & differs]:
+        warn(
+            f"The new prices of '{name}' start on {day_label(held.index[-1])} at {now[name]:g}, and the fit closed "
+            f"that day at {then[name]:g}. If the close was revised, its return is lost: start them a day earlier."
+        )
 
 
 def _listed(is_chosen: pd.Series) -> str:

@@ -27,7 +27,9 @@ class TradingDays:
         if not isinstance(last, pd.Timestamp):
             return pd.RangeIndex(last + 1, last + 1 + count, name="date")  # type: ignore[operator]
         if not self._is_daily:
-            step = pd.infer_freq(self._days) or self._days.diff().median().floor("D")
+            step = pd.DatetimeIndex(
+                self._days.to_numpy(), freq="infer"
+            ).freq or self._days.diff().median().floor("D")
             return pd.date_range(last, periods=count + 1, freq=step, name="date")[1:]
         days = pd.date_range(last, periods=3 * count + 30, name="date", unit="ns")[1:]
         return days[self.open_on(days).any(axis=1)][:count]

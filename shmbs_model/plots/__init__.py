@@ -1,7 +1,17 @@
 """Every figure of the report, as a function that returns a Matplotlib figure."""
 
 from shmbs_model.plots.backtest import breaches, calibration, cumulative_gain, window_errors
-from shmbs_model.plots.fit import components, fan, inclusion, regimes, thresholds, traces, zones
+from shmbs_model.plots.fit import (
+    components,
+    fan,
+    inclusion,
+    regimes,
+    residuals,
+    thresholds,
+    traces,
+    volatility,
+    zones,
+)
 from shmbs_model.plots.index import coverage, index_series, words
 
 __all__ = [
@@ -14,8 +24,10 @@ __all__ = [
     "inclusion",
     "index_series",
     "regimes",
+    "residuals",
     "thresholds",
     "traces",
+    "volatility",
     "window_errors",
     "words",
     "zones",

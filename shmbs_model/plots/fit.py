@@ -12,10 +12,12 @@ from shmbs_model.plots.style import Plot
 from shmbs_model.results.base_fit import BaseFit
 from shmbs_model.risk.forecast import Forecast
 from shmbs_model.structural.fit import Fit
+from shmbs_model.volatility.diagnostics import autocorrelations
 
 _SIGNAL_UNITS = {"hard": "h (hard signal)", "soft": "D (soft signal)"}
 _MOST_PREDICTORS = 30
 _FAN_HISTORY = 40
+_RESIDUAL_LAGS = 20
 
 
 def _unit(fit: BaseFit) -> tuple[float, str]:
@@ -204,6 +206,62 @@ def traces(fit: BaseFit, count: int = 6) -> Plot:
         panel.set(xlabel=f"draw (R-hat {row.r_hat:.3f}, ESS {row.ess:,.0f})", ylabel="value")
         panel.xaxis.label.set_fontsize(8)
         panel.set_title(style.text(row.parameter), fontsize=8)
+    return figure
+
+
+def volatility(fit: BaseFit, assets: Sequence[str] | None = None) -> Plot:
+    """Returns, within two conditional standard deviations on either side of 0."""
+    names, sd, (factor, unit) = (
+        style.chosen_assets(fit.returns.columns, assets),
+        fit.conditional_volatility(),
+        _unit(fit),
+    )
+    if sd.empty:
+        raise InputError("This fit has no GARCH step, so it has no conditional volatility.")
+    figure, axes = style.panels(len(names), height=1.4, sharex=True)
+    for panel, name in zip(axes[:, 0], names, strict=True):
+        band = 2 * factor * sd[name]
+        panel.fill_between(
+            sd.index,
+            -band,
+            band,
+            color=style.SKY,
+            alpha=0.5,
+            linewidth=0,
+            label="2 conditional sd",
+            rasterized=True,
+        )
+        panel.plot(factor * fit.returns[name].dropna(), color=style.INK, linewidth=0.5, label="return")
+        panel.set_ylabel(unit, fontsize=9)
+        panel.margins(x=0)
+        style.title(panel, name)
+    style.day_axis(axes[-1, 0], sd.index)
+    style.legend(figure, axes[0, 0])
+    return figure
+
+
+def residuals(fit: BaseFit, assets: Sequence[str] | None = None) -> Plot:
+    """The standardised residuals by day, and the autocorrelation of them and of their squares."""
+    names, found = style.chosen_assets(fit.returns.columns, assets), fit.standardised_residuals()
+    if found.empty:
+        raise InputError("This fit has no GARCH step, so it has no standardised residuals.")
+    figure, axes = style.panels(len(names), 3, 1.5, sharex="col")
+    for (by_day, *by_lag), name in zip(axes, names, strict=True):
+        own = found[name].dropna()
+        by_day.plot(own, color=style.INK, linewidth=0.5)
+        by_day.set_ylabel("sd", fontsize=9)
+        style.title(by_day, name)
+        style.day_axis(by_day, own.index)
+        lags, chance = min(_RESIDUAL_LAGS, len(own) // 2), 1.96 / np.sqrt(max(len(own), 1))
+        for panel, values, label in zip(by_lag, (own, own**2), ("residuals", "squares"), strict=True):
+            panel.axhspan(
+                -chance, chance, color=style.SKY, alpha=0.4, linewidth=0, label="95% range of chance"
+            )
+            panel.bar(np.arange(1, lags + 1), autocorrelations(values.to_numpy(), lags), color=style.BLUE)
+            panel.set_title(f"autocorrelation of {label}", fontsize=9)
+    for panel in axes[-1, 1:]:
+        panel.set_xlabel("lag in days")
+    style.legend(figure, axes[0, 1])
     return figure
 
 

@@ -19,7 +19,8 @@ from shmbs_model.inputs.history import History
 from shmbs_model.results import storage
 from shmbs_model.results.diagnostics import convergence_line, convergence_problem, diagnose
 from shmbs_model.results.summary import Summary
-from shmbs_model.risk.forecast import Forecast
+from shmbs_model.risk.forecast import RISK_LEVELS, Forecast
+from shmbs_model.risk.losses import exact_risk, named
 from shmbs_model.risk.predictive import Predictive
 from shmbs_model.volatility.diagnostics import LAGS, residual_findings, residual_tests
 from softinfo.index.soft_index import SoftIndex
@@ -107,7 +108,7 @@ class BaseFit(abc.ABC):
 
     def with_calendar(self, calendar: str) -> Self:
         """The same fit, with later days that follow this exchange's calendar."""
-        return self._with_history(dataclasses.replace(self._history, calendar=calendar))
+        return self._with_history(self._history.on_calendar(calendar))
 
     def update(self, returns: Any, soft: Any = None, *, hard: Any = None, exog: Any = None) -> Self:
         """A fit with the same parameters that has taken in the days after its last. This one is unchanged."""
@@ -128,6 +129,16 @@ class BaseFit(abc.ABC):
         """The forecast table for the days after the last. New `returns` are taken in first."""
         fit = self if returns is None else self.update(returns, soft, hard=hard, exog=exog)
         return fit.predict(horizon, **options).table(cumulative=cumulative, holdings=holdings)
+
+    def forecast_each_day(self) -> pd.DataFrame:
+        """`one_step` as a forecast table."""
+        self._warn_of_constant_variance()
+        found = self.one_step()
+        figures = {f"{level:g}"[2:]: exact_risk(found, level, self._history.whole) for level in RISK_LEVELS}
+        table = found.table().assign(**{name: values.ravel() for name, values in named(figures).items()})
+        moves = table.columns.difference(["date", "asset", "horizon", "p_regime"])
+        table.loc[~self._history.open_on(found.days).ravel(), moves] = 0.0
+        return table
 
     def predict(self, horizon: int = 1, **options: Any) -> Forecast:
         """The joint predictive distribution of the days after the last. Options: `future`, `paths`."""

@@ -74,6 +74,8 @@ def history_to_dataset(history: History) -> xr.Dataset:
     for role, frame in {"returns": history.returns, **history.inputs}.items():
         column = f"{role}_column"
         data[role] = xr.DataArray(frame.to_numpy(), {column: list(frame.columns)}, ("date", column))
+    if history.last_closes is not None:
+        data["last_close"] = ("returns_column", history.last_closes.to_numpy())
     if history.index is not None:
         text = history.index.table.to_csv(index=False).encode()
         data["index_csv"] = ("byte", pd.Series(memoryview(text), dtype="uint8").to_numpy())
@@ -89,6 +91,12 @@ def history_from_dataset(data: xr.Dataset) -> History:
     index = None
     if "index_csv" in data:
         index = load_index(Source.of_bytes("index.csv", data["index_csv"].to_numpy().tobytes()))
+    closes = data["last_close"].to_pandas() if "last_close" in data else None
     return History(
-        frames.pop("returns"), frames, int(data.attrs["training_days"]), index, data.attrs.get("calendar")
+        frames.pop("returns"),
+        frames,
+        int(data.attrs["training_days"]),
+        index,
+        data.attrs.get("calendar"),
+        closes,
     )

@@ -154,7 +154,7 @@ class Forecast:
         first = self.first
         row = {"mean": first.mean(), "sd": first.sd()}
         row |= {name: first.quantile(level) for name, level in quantiles.items()}
-        row |= _named(
+        row |= losses.named(
             {key: losses.exact_risk(first, level, self._whole, is_short) for key, level in risk.items()}
         )
         is_open = True if self.is_open is None else self.is_open[0]
@@ -167,7 +167,7 @@ class Forecast:
         profits = losses.simple_returns(ordered, self._whole)
         profits[is_short] = -profits[is_short, ::-1]
         figures = {key: losses.simulated_risk(profits, level) for key, level in risk.items()}
-        return _spread(ordered, quantiles) | _named(figures)
+        return _spread(ordered, quantiles) | losses.named(figures)
 
     def _with_portfolio(
         self,
@@ -183,15 +183,15 @@ class Forecast:
         total = _spread(ordered if in_money else np.sort(held @ outcomes), quantiles)
         if not in_money:
             total["mean"] = held @ row["mean"]
-        total |= _named({key: losses.simulated_risk(ordered, level) for key, level in risk.items()})
+        total |= losses.named({key: losses.simulated_risk(ordered, level) for key, level in risk.items()})
         joined = {name: np.append(values, total[name]) for name, values in row.items()}
         if in_money:
             joined["value"] = np.append(held, held.sum()) * self._whole
-        for name, parts in _named(
+        for name, parts in losses.named(
             {key: losses.contributions(profits, level) for key, level in risk.items()}
         ).items():
             joined[f"{name}_contribution"] = np.append(parts, np.nan)
-        for name, error in _named(
+        for name, error in losses.named(
             {key: losses.simulation_error(ordered, level) for key, level in risk.items()}
         ).items():
             joined[f"{name}_error"] = np.append(np.full(len(held), np.nan), error)
@@ -201,13 +201,6 @@ class Forecast:
 def _spread(ordered: Array, quantiles: dict[str, float]) -> dict[str, Array]:
     found = {name: losses.sorted_quantile(ordered, level) for name, level in quantiles.items()}
     return {"mean": ordered.mean(axis=-1), "sd": ordered.std(axis=-1), **found}
-
-
-def _named(figures: dict[str, losses.Risk]) -> dict[str, Array]:
-    """Such as var01, var05, es01, es05."""
-    return {
-        f"{kind}{key}": getattr(found, kind) for kind in losses.Risk._fields for key, found in figures.items()
-    }
 
 
 def check_path_count(settings: ForecastSettings, assets: int) -> None:

@@ -24,6 +24,11 @@ class Risk(NamedTuple):
     es: Array
 
 
+def named(figures: dict[str, Risk]) -> dict[str, Array]:
+    """Such as var01, var05, es01, es05."""
+    return {f"{kind}{key}": getattr(found, kind) for kind in Risk._fields for key, found in figures.items()}
+
+
 def simple_returns(outcomes: Array, whole: float) -> Array:
     """Of log returns whose last axis is the paths."""
     if math.isinf(whole):

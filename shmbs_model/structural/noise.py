@@ -19,7 +19,8 @@ from shmbs_model.volatility.skew_t import SkewT, fit_df
 class GarchNoise:
     """`surprises` are each day's return less its forecast, in the sampler's units."""
 
-    def __init__(self, design: Design, draws: Draws, surprises: Array) -> None:
+    def __init__(self, design: Design, draws: Draws, surprises: Array, df_prior: tuple[float, float]) -> None:
+        self._df_prior = df_prior
         self._design, self._draws, self._days = design, draws, design.history.training_days
         self.residuals = surprises / design.volatility[:-1]
         self.skew = np.array([garch.skew for garch in design.garches])
@@ -43,8 +44,7 @@ class GarchNoise:
         """Broadcasts against draws x days x assets."""
         if self._design.shared_tails:
             return self._draws.df[:, None, None]
-        own = zip(self._design.garches, self._design.degarched[: self._days].T, strict=True)
-        return np.array([garch.df if np.isfinite(garch.df) else fit_df(z) for garch, z in own])
+        return fit_df(self._design.degarched[: self._days], self.skew, self._df_prior)
 
     @cached_property
     def path_df(self) -> Array:

@@ -34,7 +34,7 @@ class Forecaster:
         priors: Priors,
         find_switch: Callable[[], Switch | None],
     ) -> None:
-        self.design, self._find_switch = design, find_switch
+        self.design, self._priors, self._find_switch = design, priors, find_switch
         self.layout = lay_out(components_of(design, priors))
         first = design.history.training_days
         series, size = self.layout.loadings.shape
@@ -95,7 +95,7 @@ class Forecaster:
     def noise(self) -> GarchNoise | None:
         if self.design.settings.errors != "garch":
             return None
-        return GarchNoise(self.design, self.draws, self.surprises)
+        return GarchNoise(self.design, self.draws, self.surprises, self._priors.df_prior)
 
     @cached_property
     def predictive(self) -> Predictive:

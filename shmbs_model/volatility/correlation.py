@@ -20,7 +20,8 @@ from shmbs_model.volatility.copula import COPULA_DF, joint_shocks
 from shmbs_model.volatility.shrinkage import as_correlation, shrunk_correlation
 
 _PERSISTENCE = 0.99
-_REACTIONS, _REACTION_PRIOR = np.array([0.0, 0.01, 0.02, 0.035, 0.05]), np.array([1, 1, 2, 4, 2])
+# None is 0: a correlation that stood still in training may yet break.
+_REACTIONS, _REACTION_PRIOR = np.array([0.015, 0.025, 0.035, 0.05]), np.array([1, 1, 2, 1])
 _WILDEST = 3.0  # in sd
 _DAYS_A_POOL = 10
 

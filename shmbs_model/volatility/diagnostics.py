@@ -47,10 +47,16 @@ def residual_findings(tests: pd.DataFrame) -> list[str]:
     return lines
 
 
+def autocorrelations(values: Array, lags: int) -> Array:
+    centred = values - values.mean()
+    return np.array([centred[lag:] @ centred[:-lag] for lag in range(1, lags + 1)]) / (centred @ centred)
+
+
 def _ljung_box(values: Array, lags: int) -> float:
-    centred, days, each = values - values.mean(), len(values), np.arange(1, lags + 1)
-    correlations = np.array([centred[lag:] @ centred[:-lag] for lag in each]) / (centred @ centred)
-    return float(days * (days + 2) * np.sum(correlations**2 / (days - each)))
+    days = len(values)
+    return float(
+        days * (days + 2) * np.sum(autocorrelations(values, lags) ** 2 / (days - np.arange(1, lags + 1)))
+    )
 
 
 def _arch_lm(squares: Array, lags: int) -> float:

@@ -66,8 +66,12 @@ class SkewT:
         return special.ndtr(z) if self._normal else special.stdtr(self._df, z * self._t_sd)
 
 
-def fit_df(values: Array) -> float:
-    """The degrees of freedom of a t with variance 1, by maximum likelihood. NaN is left out."""
-    grid = 2 + np.geomspace(0.5, 100, 60)
-    fit = np.nansum(SkewT(grid, np.array(0.0)).log_density(values[:, None]), axis=0)
-    return float(grid[fit.argmax()])
+def fit_df(values: Array, skew: Array, prior: tuple[float, float]) -> Array:
+    """The degrees of freedom of each column, from their posterior. NaN is left out.
+
+    `prior` is the shape and rate of a gamma distribution of the degrees of freedom less 2.
+    """
+    excess = np.geomspace(0.5, 100, 60)
+    fit = np.array([np.nansum(SkewT(2 + each, skew).log_density(values), axis=0) for each in excess])
+    chances = special.softmax(fit + (prior[0] * np.log(excess) - prior[1] * excess)[:, None], axis=0)
+    return 1 / (1 / (2 + excess) @ chances)

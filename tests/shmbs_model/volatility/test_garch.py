@@ -6,7 +6,7 @@ from scipy import integrate
 
 from shmbs_model.volatility import garch
 from shmbs_model.volatility.garch import GarchSpec, fit_garch
-from shmbs_model.volatility.skew_t import SkewT
+from shmbs_model.volatility.skew_t import SkewT, fit_df
 from softinfo import DataWarning
 
 
@@ -51,3 +51,25 @@ def test_the_skewed_t_equals_archs():
     for end in (-1.0, 1.5):
         expected = integrate.quad(lambda t: t * np.exp(ours.log_density(t)), -np.inf, end)[0]
         assert ours.lower_mean(np.array(end)) == pytest.approx(expected, abs=1e-6)
+
+
+@pytest.mark.parametrize("volatility", ["garch", "gjr", "egarch"])
+def test_the_parameters_equal_archs_in_the_users_units(returns, volatility):
+    kind = {"vol": "EGARCH" if volatility == "egarch" else "GARCH", "o": int(volatility != "garch")}
+    reference = arch_model(3 * returns, dist="t", **kind).fit(disp="off").params
+    found = fit_garch(3 * returns, GarchSpec(volatility, "t"), "y").parameters()
+    for name, value in reference.items():
+        assert found[name.removesuffix("[1]").replace("nu", "df")] == pytest.approx(
+            value, rel=0.02, abs=0.002
+        )
+
+
+@pytest.mark.parametrize("skew", [-0.3, 0.0, 0.2])
+def test_the_share_of_variance_below_zero_equals_archs(skew):
+    expected = SkewStudent().partial_moment(2, 0.0, [5.0, skew])
+    assert SkewT(np.array(5.0), np.array(skew)).lower_square() == pytest.approx(expected)
+
+
+def test_degrees_of_freedom_are_found_for_each_column():
+    values = np.random.default_rng(0).standard_t([4, 8], (20_000, 2)) / np.sqrt([4 / 2, 8 / 6])
+    np.testing.assert_allclose(fit_df(values, np.zeros(2), (4.0, 1.0)), [4, 8], rtol=0.1)
