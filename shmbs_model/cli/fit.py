@@ -10,6 +10,7 @@ from connectors.base.atomic import check_writable
 from connectors.base.options import PriceOptions
 from shmbs_model.base.settings import Exchange, ModelSettings, Period, Priors, SamplerSettings
 from shmbs_model.cli.arguments import ExogFile, FitOutput, HardFile, IndexFile, Prices
+from shmbs_model.news.settings import NewsInputs
 from softinfo.cli.options import say
 from softinfo.parallel import Workers
 
@@ -32,6 +33,7 @@ def fit(
     ] = "auto",
     hard: HardFile = None,
     exog: ExogFile = None,
+    news: NewsInputs,
     period: Period,
     exchange: Exchange,
     model: ModelSettings,
@@ -41,11 +43,18 @@ def fit(
     reading: PriceOptions,
 ) -> None:
     """Fit the model to returns, and save the posterior."""
-    from shmbs_model.inputs.files import other_inputs, returns_in_period
+    from connectors.prices.reader import read_bars
+    from shmbs_model.inputs.files import in_period, other_inputs, returns_in_period
+    from shmbs_model.news.files import news_inputs
     from shmbs_model.structural.model import SHMBSGARCH
 
     check_writable(output)
-    returns, others = returns_in_period(prices, reading, period), other_inputs(index, hard, exog, reading)
+    others = other_inputs(index, hard, exog, reading) | news_inputs(news, reading)
+    if news.events or news.event_dates:
+        others["bars"] = read_bars(prices, **reading.to_mapping())
+        returns = in_period(others["bars"]["return"], period)
+    else:
+        returns = returns_in_period(prices, reading, period)
     options = model.to_mapping() | priors.to_mapping() | exchange.to_mapping()
     fitted = SHMBSGARCH(returns, regime=regime, **others, **options).fit(
         **sampling.to_mapping(), **workers.to_mapping()

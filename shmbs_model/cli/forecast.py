@@ -9,6 +9,7 @@ from connectors.base.errors import InputError, warn
 from connectors.base.options import PriceOptions
 from shmbs_model.base.settings import Exchange, ForecastSettings, Period, RiskSettings
 from shmbs_model.cli.arguments import ExogFile, HardFile, IndexFile
+from shmbs_model.news.settings import NewsInputs
 from softinfo.cli.options import TableOutput, say
 
 
@@ -27,6 +28,12 @@ def forecast(
     regime: Annotated[
         str | None, typer.Option(metavar="NAME", help="Where your own indicator now is, as module:Name.")
     ] = None,
+    events: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Newer events, for a fit that was made with events.")
+    ] = None,
+    event_dates: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Further dates that you know, for such a fit.")
+    ] = None,
     holdings: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="An asset, value table of money held. Adds the portfolio's rows."),
@@ -43,9 +50,11 @@ def forecast(
     reading: PriceOptions,
 ) -> None:
     """Forecast the days after the last, with intervals, value at risk and expected shortfall."""
+    from connectors.portfolio.holdings import read_holdings
     from shmbs_model.inputs.checks import day_label
-    from shmbs_model.inputs.files import holdings_in, other_inputs
+    from shmbs_model.inputs.files import other_inputs
     from shmbs_model.load import load_fit
+    from shmbs_model.news.files import beside, news_inputs
     from shmbs_model.risk.positions import positions
     from softinfo.cli.output import check_output, emit_table
 
@@ -54,14 +63,19 @@ def forecast(
         raise InputError(
             "--each-day lists plain one-day forecasts. Leave out --horizon and the risk options."
         )
-    fitted, held = load_fit(fit, regime), holdings_in(holdings, reading)
+    fitted, news = load_fit(fit, regime), news_inputs(NewsInputs(events, event_dates), reading)
+    if news and fitted.events is None:
+        raise InputError(f"{fit} was made without events, so it cannot take any. Fit again with --events.")
+    held = read_holdings(holdings, **beside(reading).to_mapping()) if holdings else None
     positions(fitted.returns.columns, risk.weights, held)  # refuses a stray name before the work
     if exchange.calendar:
         fitted = fitted.with_calendar(exchange.calendar)
     if prices:
-        fitted = _updated(fitted, prices, reading, period, other_inputs(index, hard, exog, reading))
-    elif index or hard or exog:
-        warn("Without PRICES there are no new days, so the fit's own copy of its inputs is used.")
+        fitted = _updated(fitted, prices, reading, period, other_inputs(index, hard, exog, reading) | news)
+    else:
+        fitted = fitted.update(**news) if news else fitted
+        if index or hard or exog:
+            warn("Without PRICES there are no new days, so the fit's own copy of its inputs is used.")
     if each_day:
         emit_table(fitted.forecast_each_day(), output)
         return
@@ -76,11 +90,18 @@ def forecast(
 def _updated(
     fitted: Any, prices: list[str], reading: PriceOptions, period: Period, others: dict[str, Any]
 ) -> Any:
-    from shmbs_model.inputs.files import closes_on, returns_in_period
+    from connectors.prices.reader import read_bars
+    from shmbs_model.inputs.files import closes_on, in_period, returns_in_period
     from shmbs_model.inputs.revisions import check_first_closes
 
-    history, returns = fitted._history, returns_in_period(prices, reading, period)
-    if history.last_closes is not None:
-        closes = closes_on(history.days[-1], prices, reading, history.assets)
-        check_first_closes(history.returns, returns, history.last_closes, closes)
-    return fitted.update(returns, **others)
+    history = fitted._history
+    if fitted.events is not None or fitted.kind == "news-garch":
+        new = in_period(read_bars(prices, **reading.to_mapping()), period)
+        returns = new["return"]
+    else:
+        new = returns = returns_in_period(prices, reading, period)
+    if (then := history.last_closes) is not None:
+        check_first_closes(
+            history.returns, returns, then, closes_on(history.days[-1], prices, reading, history.assets)
+        )
+    return fitted.update(new, **others)

@@ -1,17 +1,16 @@
 """Reads the files that the model's commands are given."""
 
 import contextlib
-import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from connectors.base.errors import DataWarning, InputError
+from connectors.base.collecting import collected_warnings
+from connectors.base.errors import InputError
 from connectors.base.options import PriceOptions, ReadOptions
 from connectors.base.settings import field_types
-from connectors.portfolio.holdings import read_holdings
 from connectors.prices.reader import read_prices, read_returns
 from connectors.tables.dated import read_wide_table
 from shmbs_model.base.settings import Period
@@ -28,21 +27,11 @@ def closes_on(day: Any, prices: Sequence[str], reading: PriceOptions, assets: pd
     found = pd.Series(float("nan"), assets)
     paths = [source.rpartition("=")[2] for source in prices]
     if not any(path == "-" or Path(path).is_fifo() for path in paths):  # a pipe cannot be read twice
-        with warnings.catch_warnings(), contextlib.suppress(InputError, KeyError):
-            warnings.simplefilter("ignore", DataWarning)
+        with collected_warnings(), contextlib.suppress(InputError, KeyError):
             found = columns_for(read_prices(list(prices), **reading.to_mapping()), assets, "The prices").loc[
                 day
             ]
     return found
-
-
-def holdings_in(path: Path | None, reading: PriceOptions) -> pd.Series | None:
-    return read_holdings(path, **beside_prices(reading)) if path else None
-
-
-def beside_prices(reading: PriceOptions) -> dict[str, Any]:
-    """The options for reading that also hold for the user's other tables."""
-    return {name: getattr(reading, name) for name in ("encoding", "date_order", "decimal", "strict")}
 
 
 def in_period(returns: pd.DataFrame, period: Period) -> pd.DataFrame:

@@ -58,6 +58,11 @@ class BaseFit(abc.ABC):
         """The index that the model reads, with z-scores from its own training days."""
         return self._history.index
 
+    @property
+    def events(self) -> pd.DataFrame | None:
+        """The events that the model reads, under the names of its assets."""
+        return None
+
     @cached_property
     def diagnostics(self) -> pd.DataFrame:
         """Each parameter's mean, sd, 90% interval, effective sample size and R-hat."""
@@ -126,8 +131,15 @@ class BaseFit(abc.ABC):
         cumulative: bool = False,
         **options: Any,
     ) -> pd.DataFrame:
-        """The forecast table for the days after the last. New `returns` are taken in first."""
-        fit = self if returns is None else self.update(returns, soft, hard=hard, exog=exog)
+        """The forecast table for the days after the last. New `returns` and `events` are taken in first."""
+        news = {
+            name: given
+            for name in ("events", "event_dates")
+            if (given := options.pop(name, None)) is not None
+        }
+        fit = (
+            self.update(returns, soft, hard=hard, exog=exog, **news) if news or returns is not None else self
+        )
         return fit.predict(horizon, **options).table(cumulative=cumulative, holdings=holdings)
 
     def forecast_each_day(self) -> pd.DataFrame:

@@ -11,6 +11,7 @@ from shmbs_model.base.settings import ModelSettings
 from shmbs_model.inputs.history import History
 from shmbs_model.regimes.hysteresis import Quantiles, Switch, lagged, votes_needed
 from shmbs_model.regimes.rules import SIGNALS, RegimeIndicator
+from shmbs_model.structural.events import EventScale
 from shmbs_model.structural.weight import Blend
 from shmbs_model.volatility.garch import Garch
 
@@ -32,6 +33,7 @@ class Design:
     settings: ModelSettings
     garches: tuple[Garch, ...]  # one for each asset, or none
     shared_tails: bool = False  # as in fits of the first release, whose forecasts stay as they were
+    news: EventScale | None = None
 
     @cached_property
     def unit(self) -> Array:
@@ -55,9 +57,15 @@ class Design:
     def hard_is_degarched(self) -> bool:
         return self.settings.degarch and "hard" not in self.history.inputs
 
+    @property
+    def plain_returns(self) -> Array:
+        """What the GARCH step reads: the returns, without the scale that news gave them."""
+        returns = self.history.returns.to_numpy()
+        return returns / self.news.felt[:-1] if self.news else returns
+
     @cached_property
     def _filtered(self) -> tuple[Array, Array]:
-        returns = self.history.returns.to_numpy()
+        returns = self.plain_returns
         hard, sd = zip(*(garch.filter(returns[:, i]) for i, garch in enumerate(self.garches)), strict=True)
         return np.column_stack(hard), np.column_stack(sd)
 
@@ -67,7 +75,7 @@ class Design:
 
     @property
     def return_sd(self) -> Array:
-        return self.garch_sd
+        return self.garch_sd * self.news.factor if self.news else self.garch_sd
 
     @property
     def degarched(self) -> Array:
@@ -75,7 +83,13 @@ class Design:
 
     @cached_property
     def volatility(self) -> Array:
-        """What multiplies the standardised noise."""
+        """What multiplies the standardised noise, as known at each day's close."""
+        if self.news:
+            return np.ascontiguousarray(unit_free(self.price_volatility * self.news.felt))
+        return self.price_volatility
+
+    @cached_property
+    def price_volatility(self) -> Array:
         if self.settings.errors == "garch":
             return np.ascontiguousarray(unit_free(self.garch_sd / self.unit))
         return np.ones((len(self.y) + 1, len(self.unit)))

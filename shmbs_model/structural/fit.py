@@ -10,19 +10,23 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from connectors.base.errors import InputError
+from connectors.base.errors import InputError, warn
 from connectors.base.settings import split_options
+from connectors.prices.bars import is_bars
 from shmbs_model.base.settings import ForecastSettings, ModelSettings, Priors, SamplerSettings
 from shmbs_model.inputs.history import History
 from shmbs_model.inputs.revisions import REVISABLE_DAYS
 from shmbs_model.mcmc.draws import BOUNDS, SAMPLE
+from shmbs_model.news.freshness import news_problems
+from shmbs_model.news.record import GROUP, NewsRecord
 from shmbs_model.regimes.hysteresis import Quantiles, Switch, known_in
-from shmbs_model.regimes.rules import SIGNALS, RegimeIndicator, find_indicator
+from shmbs_model.regimes.rules import BUILT_IN, SIGNALS, RegimeIndicator, find_indicator
 from shmbs_model.results.base_fit import BaseFit
 from shmbs_model.results.summary import interval, regime_lines
 from shmbs_model.risk.forecast import Forecast, assumption_about
 from shmbs_model.risk.predictive import Predictive
 from shmbs_model.structural.design import Design
+from shmbs_model.structural.events import EventScale
 from shmbs_model.structural.one_step import Forecaster
 from shmbs_model.structural.paths import simulate_paths
 from shmbs_model.structural.posterior import mixes
@@ -50,11 +54,17 @@ class Fit(BaseFit):
         super().__init__(posterior, design.history, sampling)
         self._daily, self._training, self._priors = daily, design, priors
         self._regime, self._indicator = regime, indicator
+        self._current = design  # with the days taken in since
         self._latest: Forecaster | None = None
 
     @property
     def settings(self) -> dict[str, Any]:
         return {"regime": self._regime, **self._training.settings.to_mapping(), **self._priors.to_mapping()}
+
+    @property
+    def events(self) -> pd.DataFrame | None:
+        news = self._current.news
+        return news.record.feed.events if news and news.record.feed else None
 
     def components(self) -> pd.DataFrame:
         """The mean and sd of the level, slope, season, cycle, regression term and fitted value, by day."""
@@ -144,13 +154,17 @@ class Fit(BaseFit):
 
     def conditional_volatility(self) -> pd.DataFrame:
         """Days x assets: the GARCH step's sd of each day's return, as known the day before."""
-        design = self._design()
+        design = self._current
         return self._by_held_day(design.return_sd[:-1]) if design.garches else pd.DataFrame()
 
     def standardised_residuals(self) -> pd.DataFrame:
         """Days x assets: each return less the GARCH step's mean, over its conditional volatility."""
-        design = self._design()
-        return self._by_held_day(design.degarched) if design.garches else pd.DataFrame()
+        design = self._current
+        if not design.garches:
+            return pd.DataFrame()
+        return (
+            self.returns - [garch.mean * garch.scale for garch in design.garches]
+        ) / self.conditional_volatility()
 
     def correlation(self) -> pd.DataFrame:
         """The correlation of the noise on the day after the last. Under constant errors it does not move."""
@@ -159,6 +173,48 @@ class Fit(BaseFit):
             return pd.DataFrame(noise.dependence.after(noise.residuals).matrix, assets, assets)
         covariances = forecaster.draws.obs_cov[np.arange(len(forecaster.regimes)), forecaster.regimes[:, -1]]
         return pd.DataFrame(as_correlation(covariances.mean(axis=0)), assets, assets)
+
+    def news_factor(self) -> pd.DataFrame:
+        """Days x assets: the sd with news over that without, as known before each day and the next to come."""
+        if not self._current.news:
+            raise InputError("This fit was made without events. Fit again with --events, or events=.")
+        days = self._history.days_from(0, len(self._history.days) + 1)
+        return pd.DataFrame(self._current.news.factor, days, self._history.assets)
+
+    def update(
+        self,
+        returns: Any = None,
+        soft: Any = None,
+        *,
+        hard: Any = None,
+        exog: Any = None,
+        events: Any = None,
+        event_dates: Any = None,
+    ) -> Self:
+        """A fit with the same parameters that has taken in later days and events. This one is unchanged."""
+        history, news = self._history, self._current.news
+        if not news and (events is not None or event_dates is not None):
+            raise InputError("This fit was made without events, so it cannot take any. Fit again with them.")
+        bars, returns = (returns, returns["return"]) if is_bars(returns) else (None, returns)
+        if news and news.is_signal:
+            history = dataclasses.replace(
+                history, inputs={k: v for k, v in history.inputs.items() if k != "soft"}
+            )
+        if returns is not None:
+            history = history.extended(returns, soft, hard, exog)
+        news = news and news.updated(history, bars, events, event_dates)
+        if news and news.is_signal:
+            # The thresholds are quantiles of the training days' signal, so that stays as it was fitted.
+            settled = history.training_days - 1
+            signal = pd.concat([self._history.inputs["soft"][:settled], news.signal()[settled:]])
+            history = dataclasses.replace(history, inputs=history.inputs | {"soft": signal})
+        return self._with_history(history, news)
+
+    def predict(self, horizon: int = 1, **options: Any) -> Forecast:
+        if news := self._current.news:
+            for problem in news_problems(news.outlook().evidence):
+                warn(problem)
+        return super().predict(horizon, **options)
 
     def one_step(self) -> Predictive:
         return self._forecaster().predictive
@@ -170,6 +226,8 @@ class Fit(BaseFit):
     def _predict_each(self, settings: ForecastSettings, origins: range) -> Iterator[Forecast]:
         forecaster, history = self._forecaster(), self._history
         inputs = {"soft": "D", "hard": "the hard signal", "exog": "the extra predictors"}
+        if self._current.news and self._current.news.is_signal:
+            inputs["soft"] = "the events' signal"
         assumption = assumption_about([inputs[role] for role in history.inputs], settings)
         simulated = simulate_paths(forecaster, settings, origins, self.seed)
         for origin, (paths, p_regime) in zip(origins, simulated, strict=True):
@@ -181,15 +239,19 @@ class Fit(BaseFit):
         is_constant = self._training.settings.errors == "constant"
         return 'Fit again with --errors garch, or errors="garch".' if is_constant else None
 
-    def _design(self) -> Design:
-        is_training = self._history is self._training.history
-        return self._training if is_training else dataclasses.replace(self._training, history=self._history)
+    def _with_history(self, history: History, news: EventScale | None = None) -> Self:
+        changed, held = super()._with_history(history), self._current.news
+        news = news or (held and EventScale(held.record, history, held.is_signal))
+        changed._current, changed._latest = (
+            dataclasses.replace(self._training, history=history, news=news),
+            None,
+        )
+        return changed
 
     def _forecaster(self) -> Forecaster:
-        if self._latest is None or self._latest.design.history is not self._history:
-            design = self._design()
-            find_switch = functools.partial(self._switch, design)
-            self._latest = Forecaster(self.posterior, self._daily, design, self._priors, find_switch)
+        if self._latest is None:
+            find_switch = functools.partial(self._switch, self._current)
+            self._latest = Forecaster(self.posterior, self._daily, self._current, self._priors, find_switch)
         return self._latest
 
     def _switch(self, design: Design) -> Switch | None:
@@ -201,6 +263,8 @@ class Fit(BaseFit):
             raise InputError(f"{error} {remedy}") from None
         if indicator is None:
             return None
+        if self._regime in BUILT_IN and type(indicator) is type(find_indicator(self._regime)):
+            return design.switch(indicator)
         if set(indicator.signals) == set(self._sampled_signals):
             switch = design.switch(indicator)
             levels = np.array([self.posterior[f"q_{name}"][0, -1] for name in self._sampled_signals])
@@ -225,7 +289,9 @@ class Fit(BaseFit):
     def _title(self) -> str:
         name = "MBS-GARCH" if self._training.garches else "MBS"
         name = f"SH-{name}, regime {self._regime}" if self._sampled_signals else name
-        return f"{name}, {self._training.settings.errors} errors"
+        return (
+            f"{name}, {self._training.settings.errors} errors{', with events' if self._training.news else ''}"
+        )
 
     def _sections(self) -> dict[str, list[str] | pd.DataFrame]:
         sections: dict[str, list[str] | pd.DataFrame] = {}
@@ -241,6 +307,8 @@ class Fit(BaseFit):
             chosen if len(chosen) else [f"None of {self.posterior.sizes['predictor']} candidates{highest}."]
         )
         sections["Components (posterior means)"] = self._component_table()
+        if self._training.news:
+            sections["Events in the variance"] = self._news_lines(self._training.news)
         notes = zip(self._history.assets, self._training.garches, strict=False)
         if failed := [f"{asset}: {garch.note}." for asset, garch in notes if garch.note]:
             sections["GARCH step"] = failed
@@ -261,6 +329,17 @@ class Fit(BaseFit):
         for signal, asset, bound, *spread in [*levels, *self.thresholds().itertuples(index=False)]:
             rows.setdefault((signal, asset), {"signal": signal, "asset": asset})[bound] = interval(*spread)
         return pd.DataFrame(rows.values()).sort_values("signal", kind="stable")
+
+    def _news_lines(self, news: EventScale) -> list[str]:
+        factor = news.factor[: self._history.training_days]
+        lines = [
+            f"News multiplies the sd by {np.median(factor):.2f} on a usual day, by over 1.5 on "
+            f"{np.mean(factor > 1.5):.1%} of days, and by {factor.max():.2f} at most."
+        ]
+        return (
+            lines
+            + ["The soft signal is the events': minus the log of the next day's factor."] * news.is_signal
+        )
 
     def _weight_lines(self) -> list[str]:
         spread = self.diagnostics[["mean", "q05", "q95"]]
@@ -295,10 +374,14 @@ class Fit(BaseFit):
         return table
 
     def _stored(self) -> tuple[dict[str, xr.Dataset], dict[str, Any]]:
-        header = {
+        header: dict[str, Any] = {
             "garch": [dataclasses.asdict(garch) for garch in self._training.garches],
             "tails": "shared" if self._training.shared_tails else "own",
         }
+        if news := self._current.news:
+            return {"daily": self._daily, GROUP: news.record.to_dataset()}, header | {
+                "event_signal": int(news.is_signal)
+            }
         return {"daily": self._daily}, header
 
     @classmethod
@@ -308,7 +391,11 @@ class Fit(BaseFit):
         regime = settings.pop("regime")
         model, priors = split_options(settings, ModelSettings, Priors)
         garches = tuple(Garch(**entry) for entry in json.loads(tree.attrs["garch"]))
-        design = Design(history, model, garches, shared_tails=tree.attrs.get("tails") != "own")
+        news = None
+        if GROUP in tree.children:
+            record = NewsRecord.from_dataset(tree[GROUP].to_dataset())
+            news = EventScale(record, history, bool(tree.attrs["event_signal"]))
+        design = Design(history, model, garches, tree.attrs.get("tails") != "own", news)
         return cls(
             tree["posterior"].to_dataset(), tree["daily"].to_dataset(), design, priors, sampling, regime, None
         )

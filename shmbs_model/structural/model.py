@@ -6,6 +6,7 @@ from typing import Any
 
 from connectors.base.errors import InputError, warn
 from connectors.base.settings import split_options
+from connectors.prices.bars import is_bars
 from shmbs_model.base.settings import ModelSettings, Priors, SamplerSettings
 from shmbs_model.inputs import checks
 from shmbs_model.inputs.history import History
@@ -13,6 +14,7 @@ from shmbs_model.mcmc.chains import run_chains, seeded
 from shmbs_model.regimes.rules import find_indicator, indicator_name
 from shmbs_model.structural.defaults import filled_model, filled_priors
 from shmbs_model.structural.design import Design
+from shmbs_model.structural.events import EventScale
 from shmbs_model.structural.fit import Fit
 from shmbs_model.structural.posterior import collect
 from shmbs_model.structural.priors import build_problem
@@ -29,6 +31,9 @@ class SHMBSGARCH:
     de-GARCHed returns, and `exog` adds predictors. Each row of these holds what was known at that day's
     close: the model does all lagging.
 
+    `events`, `event_dates`, `as_of` and `news_prior` put news into the variance, as in `NewsGARCH`. `bars` adds
+    highs, lows, volumes and earlier days to that end. Without `soft`, a regime then reads the events' signal.
+
     `regime` is "none", "I" to "IV", or a `RegimeIndicator` as an object, as "module:Name" or by its
     registered name. It defaults to III with `soft` and to I without. The other keywords are the fields
     of `ModelSettings` and `Priors`, which docs/model.md and docs/sampler.md list.
@@ -43,6 +48,11 @@ class SHMBSGARCH:
         hard: Any = None,
         exog: Any = None,
         calendar: Any = None,
+        events: Any = None,
+        event_dates: Any = None,
+        as_of: Any = None,
+        bars: Any = None,
+        news_prior: Any = None,
         **options: Any,
     ) -> None:
         settings, priors = split_options(options, ModelSettings, Priors)
@@ -51,9 +61,14 @@ class SHMBSGARCH:
         self._indicator, self._regime = find_indicator(regime), indicator_name(regime)
         signals = self._indicator.signals if self._indicator else ()
         reads_soft = "soft" in signals or settings.soft_lags > 0
-        if reads_soft and soft is None:
+        has_news = events is not None or event_dates is not None
+        if as_of is not None and not has_news:
+            warn("--as-of says how much news to use, and there is none. Give --events.")
+        if reads_soft and soft is None and not has_news:
             who = f"Regime {self._regime}" if "soft" in signals else "--soft-lags"
-            raise InputError(f"{who} needs the index D. Give it with --index, or as soft=, or use regime I.")
+            raise InputError(
+                f"{who} needs the index D. Give it with --index, or as soft=, or give --events, or use regime I."
+            )
 
         if settings.weight != "fixed" and "soft" not in signals:
             warn(
@@ -62,23 +77,33 @@ class SHMBSGARCH:
             )
             settings = dataclasses.replace(settings, weight="fixed")
 
+        if is_bars(returns):
+            returns, bars = returns["return"], returns if bars is None else bars
         history = History.of(returns, soft if reads_soft else None, hard, exog, calendar)
         checks.check_closing_times(history.returns)
         longest_lag = max(settings.lags, settings.soft_lags, settings.exog_lags, settings.delay)
         checks.check_series(history.returns, checks.FEWEST_DAYS + 2 * max(longest_lag - 5, 0))
+        news = None
+        if has_news:
+            news = EventScale.fit(
+                history, bars, events, event_dates, as_of, news_prior, reads_soft and soft is None
+            )
+        if news and news.is_signal:
+            history = dataclasses.replace(history, inputs=history.inputs | {"soft": news.signal()})
         _check_inputs(history, signals)
         settings = filled_model(settings, history.assets)
 
-        garches = []
+        design, garches = Design(history, settings, (), news=news), []
         if settings.errors == "garch" or (settings.degarch and hard is None):
             checks.check_returns(history.returns)
             spec = GarchSpec(
                 str(settings.volatility), str(settings.distribution), settings.garch_shrinkage or 0.0
             )
             garches = [
-                fit_garch(column.to_numpy(), spec, str(name)) for name, column in history.returns.items()
+                fit_garch(column, spec, name)
+                for name, column in zip(history.assets, design.plain_returns.T, strict=True)
             ]
-        design = Design(history, settings, tuple(garches))
+        design = dataclasses.replace(design, garches=tuple(garches))
         if self._indicator:
             design.switch(self._indicator).check_rules()
         self._design = with_seasons(design, self._indicator)

@@ -23,6 +23,9 @@ class GarchNoise:
         self._df_prior = df_prior
         self._design, self._draws, self._days = design, draws, design.history.training_days
         self.residuals = surprises / design.volatility[:-1]
+        self._all_residuals = self.residuals
+        if design.news:
+            self.residuals = np.where(design.news.had_results, np.nan, self.residuals)
         self.skew = np.array([garch.skew for garch in design.garches])
 
     @cached_property
@@ -34,7 +37,7 @@ class GarchNoise:
         in_one = self._draws.path.mean(axis=1)[:, None]
         usual = (1 - in_one) * sampled[:, 0] + in_one * sampled[:, -1]
         left, whole = (
-            np.nanmean(z[: self._days] ** 2, axis=0) for z in (self.residuals, self._design.degarched)
+            np.nanmean(z[: self._days] ** 2, axis=0) for z in (self._all_residuals, self._design.degarched)
         )
         # The GARCH step's variance includes what the predictors explain.
         return sampled / usual[:, None] * np.minimum(left / whole, 1.0)

@@ -103,15 +103,27 @@ class Forecaster:
         history, first = design.history, design.history.training_days
         by_regime = noise.variances if noise else np.diagonal(self.draws.obs_cov, axis1=2, axis2=3)
         variances = np.take_along_axis(by_regime, self.regimes[:, first:, None], axis=1)
+        variances = variances * np.square(design.price_volatility[first:])
+        df, skew = (noise.df, noise.skew) if noise else (np.array(np.inf), np.array(0.0))
+        means, from_states, weights = self._means, self._state_variances, None
+        if design.news:
+            # Each draw comes twice: as an ordinary day, and as one of results, which has no skew.
+            everyday, chance, jump = design.news.one_day(first)
+            has_results = np.repeat([False, True], len(means))[:, None, None]
+            means, from_states, variances = (
+                np.tile(part, (2, 1, 1)) for part in (means, from_states, variances)
+            )
+            variances, skew = variances * (everyday + has_results * jump), skew * ~has_results
+            weights = np.where(has_results, chance, 1 - chance) / len(self._means)
         return Predictive(
             days=history.days_from(first, len(history.days) - first + 1),
             assets=history.assets,
-            means=self._means * design.unit,
-            sds=np.sqrt(self._state_variances + variances * np.square(design.volatility[first:]))
-            * design.unit,
-            df=noise.df if noise else np.inf,
-            skew=noise.skew if noise else 0.0,
+            means=means * design.unit,
+            sds=np.sqrt(from_states + variances) * design.unit,
+            df=df,
+            skew=skew,
             p_regime=self.regimes[:, first:].mean(axis=0),
+            weights=weights,
         )
 
     def _filter_inputs(

@@ -37,13 +37,15 @@ def simulate_paths(
     )
     states = forecaster.states(draws.chosen, origins)
     for origin, state, correlation in zip(origins, states, correlations, strict=False):
-        paths = _Paths(draws, origin, state, correlation, np.random.default_rng([seed, 1, origin]))
+        paths = _Paths(
+            draws, origin, settings.horizon, state, correlation, np.random.default_rng([seed, 1, origin])
+        )
         returns = np.empty((paths.regimes.size, settings.horizon, len(history.assets)))
         p_regime = np.empty(settings.horizon)
         for day in range(settings.horizon):
             if day:
                 paths.advance(settings.future)
-            returns[:, day] = paths.observe(is_open[origin - origins.start + day])
+            returns[:, day] = paths.observe(day, is_open[origin - origins.start + day])
             p_regime[day] = paths.regimes.mean()
         p_regime[0] = forecaster.regimes[:, origin].mean()
         yield returns, p_regime
@@ -96,6 +98,7 @@ class _Paths:
         self,
         draws: _Draws,
         origin: int,
+        horizon: int,
         state: tuple[Array, Array],
         correlation: Correlation | None,
         rng: np.random.Generator,
@@ -117,6 +120,9 @@ class _Paths:
         if self._garches:
             self._garch_sd = np.tile(design.garch_sd[origin], (*draws.shape, 1))
             self._garch_mean = np.array([garch.mean * garch.scale for garch in self._garches])
+        self._news = design.news.ahead(origin, horizon) if design.news else None
+        if self._news:
+            self._places = rng.random((*draws.shape, len(design.unit)))
         # Each source's latest rows, newest first.
         depth = max([design.settings.delay, *(predictor.lag for predictor in design.predictors)])
         self._recent = {
@@ -124,20 +130,28 @@ class _Paths:
             for name, rows in draws.sources.items()
         }
 
-    def observe(self, is_open: Array) -> Array:
+    def observe(self, day: int, is_open: Array) -> Array:
         """Paths x assets. A closed market returns 0, and its volatility stands still."""
-        draws, unit = self._draws, self._design.unit
-        returns = (self._states @ draws.forecaster.layout.loadings.T + self._regression()) * unit
-        if self._noise:
-            shocks = next(self._shocks).reshape(returns.shape) * self._garch_sd
-            returns += shocks * np.sqrt(self._noise.variances)[draws.chosen[:, None], self.regimes]
+        draws, noise, unit = self._draws, self._noise, self._design.unit
+        expected = (self._states @ draws.forecaster.layout.loadings.T + self._regression()) * unit
+        if noise:
+            shocks = next(self._shocks).reshape(expected.shape)
+            sd = self._garch_sd * np.sqrt(noise.variances)[draws.chosen[:, None], self.regimes]
+            errors = shocks * sd
             # Fed back with the regime's multiple of its variance, the GARCH step would never calm down.
-            felt = self._garch_mean + shocks
+            felt = self._garch_mean + shocks * self._garch_sd
         else:
-            normal = self._rng.standard_normal(returns.shape)
-            returns += self._in_regime(normal[:, None] @ draws.noise_roots) * unit
-            felt = returns
-        self._returns, self._felt = (np.where(is_open, values, np.nan) for values in (returns, felt))
+            normal = self._rng.standard_normal(expected.shape)
+            errors = self._in_regime(normal[:, None] @ draws.noise_roots) * unit
+            sd = np.linalg.norm(draws.noise_roots, axis=2)[self._by_draw, self.regimes] * unit
+            felt = expected + errors
+        returns = plain = expected + errors
+        if self._news:
+            own = self._news.draw_own(
+                self._rng, day, self._places, noise.path_df if noise else np.array(np.inf)
+            )
+            returns = expected + errors * np.sqrt(self._news.shared()[day]) + own * sd
+        self._returns, self._felt = (np.where(is_open, values, np.nan) for values in (plain, felt))
         return np.where(is_open, returns, 0.0).reshape(-1, len(unit))
 
     def advance(self, future: str) -> None:

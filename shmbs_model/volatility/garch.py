@@ -2,17 +2,18 @@
 
 import dataclasses
 import math
-import warnings
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from connectors.base.collecting import collected_warnings
 from connectors.base.errors import warn
 from shmbs_model.base.compiled import Array, kernel, unit_free
 from shmbs_model.volatility.skew_t import SkewT
 
 _MEAN_ABS_NORMAL = math.sqrt(2 / math.pi)
+_MOST_PERSISTENT = 0.999
 _SMOOTHING = 0.94  # of the moving average that stands in for a failed fit
 
 # Mean and sd of each value, for returns of unit variance. The means are those of three US indices from
@@ -64,13 +65,14 @@ class Garch:
         return shocks * self.scale / sd, np.sqrt(following) * self.scale
 
     def for_paths(self, errors: SkewT) -> "Garch":
-        """The equation for simulated shocks that follow `errors`, with the persistence that was fitted.
+        """The equation for simulated shocks that follow `errors`, kept from exploding.
 
-        That counts on falls for half of the variance. Skewed errors give them more, and could make it explode.
+        The fit's bound counts on falls for half of the variance, and skewed errors give them more.
         """
-        if self.volatility != "gjr":
+        if self.volatility != "gjr" or self.gamma <= 0:
             return self
-        return dataclasses.replace(self, gamma=self.gamma / 2 / float(errors.lower_square()))
+        room = max(_MOST_PERSISTENT - self.alpha - self.beta, 0.0)
+        return dataclasses.replace(self, gamma=min(self.gamma, room / float(errors.lower_square())))
 
     def parameters(self) -> dict[str, float]:
         """As `arch` names them, for returns in the user's units."""
@@ -84,7 +86,8 @@ class Garch:
             "alpha": self.alpha,
             "gamma": self.gamma,
             "beta": self.beta,
-            "persistence": self.beta + (0.0 if in_logs else self.alpha + self.gamma / 2),
+            "persistence": self.beta
+            + (0.0 if in_logs else self.alpha + self.gamma * float(self.errors.lower_square())),
             "df": self.df,
             "skew": self.skew,
         }
@@ -156,8 +159,7 @@ def _fit(values: Array, spec: GarchSpec, scale: float) -> Garch:
         "dist": spec.distribution,
     }
     model = arch_model(values, rescale=False, **arguments)
-    with warnings.catch_warnings(), np.errstate(all="ignore"):
-        warnings.simplefilter("ignore")  # the outcome is judged below
+    with collected_warnings(), np.errstate(all="ignore"):  # the outcome is judged below
         try:
             result = model.fit(disp="off", show_warning=False, options={"maxiter": 500})
             outcome = result.optimization_result

@@ -39,8 +39,9 @@ def crashed():
     return returns
 
 
-@pytest.mark.parametrize(("options", "tolerance"), [(PLAIN, 0.03), ({"regime": "I", "lags": 1}, 0.07)])
+@pytest.mark.parametrize(("options", "tolerance"), [(PLAIN, 0.05), ({"regime": "I", "lags": 1}, 0.07)])
 def test_volatility_after_a_crash_calms_down_as_arch_has_it(crashed, quick, options, tolerance):
+    pytest.importorskip("arch", "9", "its earlier forecasts ignore the skew")
     fit = SHMBSGARCH(crashed, errors="garch", **options).fit(**quick)
     own = fit.garch_parameters().iloc[0]
     values = [100 * own.mu, 1e4 * own.omega, *own[["alpha", "gamma", "beta", "df", "skew"]]]

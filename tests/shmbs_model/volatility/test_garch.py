@@ -73,3 +73,10 @@ def test_the_share_of_variance_below_zero_equals_archs(skew):
 def test_degrees_of_freedom_are_found_for_each_column():
     values = np.random.default_rng(0).standard_t([4, 8], (20_000, 2)) / np.sqrt([4 / 2, 8 / 6])
     np.testing.assert_allclose(fit_df(values, np.zeros(2), (4.0, 1.0)), [4, 8], rtol=0.1)
+
+
+def test_skewed_shocks_cannot_make_simulated_variance_explode():
+    fitted = garch.Garch("gjr", 1.0, 0.0, 0.01, 0.0, 0.2, 0.895, 1.0, df=5.0, skew=-0.4)
+    share = SkewStudent().partial_moment(2, 0.0, [5.0, -0.4])
+    assert fitted.parameters()["persistence"] == pytest.approx(0.895 + 0.2 * share)
+    assert 0.99 < 0.895 + fitted.for_paths(fitted.errors).gamma * share < 1 < 0.895 + 0.2 * share
