@@ -2,7 +2,8 @@
 
     Q[t+1] = (1 - persistence) * long_run + reaction * z[t] z[t]' + (persistence - reaction) * Q[t]
 
-The day's correlation is Q scaled to a unit diagonal. z is the standardised residuals, with wild days tamed.
+The day's correlation is Q, with the market's part raised after a fall, scaled to a unit diagonal.
+z is the standardised residuals, with wild days tamed.
 """
 
 import functools
@@ -17,6 +18,7 @@ from scipy.special import softmax
 
 from shmbs_model.base.compiled import Array, unit_free
 from shmbs_model.volatility.copula import COPULA_DF, joint_shocks
+from shmbs_model.volatility.market import Market
 from shmbs_model.volatility.shrinkage import as_correlation, shrunk_correlation
 
 _PERSISTENCE = 0.99
@@ -33,16 +35,18 @@ class Dependence:
     long_run: Array
     reaction: float
     persistence: float
+    market: Market
     size: Array  # each asset's root mean square residual
     tamed_size: Array
 
     def follow(self, residuals: Array, first: int = 0) -> Iterator["Correlation"]:
         """The correlation of each day from `first` to the one after the last, from the days before it."""
         expected = functools.lru_cache(8)(self._given_others)
-        moments = self.long_run
-        for day, row in enumerate(_tamed(residuals / self.size) / self.tamed_size):
+        moments, tamed = self.long_run, _tamed(residuals / self.size) / self.tamed_size
+        boosts = self.market.boosts(tamed)
+        for day, row in enumerate(tamed):
             if day >= first:
-                yield Correlation(self, moments)
+                yield Correlation(self, moments, boosts[day])
             missing = np.isnan(row)
             if missing.all():
                 continue
@@ -56,7 +60,7 @@ class Dependence:
                 + self.reaction * news
                 + (self.persistence - self.reaction) * moments
             )
-        yield Correlation(self, moments)
+        yield Correlation(self, moments, boosts[-1])
 
     def after(self, residuals: Array) -> "Correlation":
         """The correlation of the day after the last."""
@@ -79,15 +83,17 @@ class Correlation:
 
     dependence: Dependence
     moments: Array  # Q
+    boost: float  # of the market's part of it
 
     @property
     def matrix(self) -> Array:
-        return as_correlation(self.moments)
+        return self.ahead(0)
 
     def ahead(self, days: int) -> Array:
         """The correlation expected so many days later."""
         kept = self.dependence.persistence**days
-        return as_correlation(kept * self.moments + (1 - kept) * self.dependence.long_run)
+        moments, market = kept * self.moments + (1 - kept) * self.dependence.long_run, self.dependence.market
+        return as_correlation(market.boosted(moments, market.faded(self.boost, days)))
 
     def shocks(
         self, rng: np.random.Generator, paths: int, df: Array | float = np.inf, skew: Array | float = 0.0
@@ -107,7 +113,9 @@ def fit_dependence(residuals: Array) -> Dependence:
     long_run, tamed = shrunk_correlation(unit_free(residuals / size)), _tamed(residuals / size)
     tamed_size = _root_mean_square(tamed)
     reaction = _reaction(tamed / tamed_size, long_run)
-    return Dependence(long_run, reaction, _PERSISTENCE, size, tamed_size)
+    return Dependence(
+        long_run, reaction, _PERSISTENCE, Market.fit(tamed / tamed_size, long_run), size, tamed_size
+    )
 
 
 def _root_mean_square(values: Array) -> Array:

@@ -24,7 +24,7 @@ def shrunk_correlation(residuals: Array) -> Array:
         return np.eye(residuals.shape[1])
     mixing = _spreads_to_assets(values.T @ values / len(values))
     spreads = np.linalg.solve(mixing, values.T).T
-    return as_correlation(mixing @ _cross_validated(spreads) @ mixing.T)
+    return as_correlation(mixing @ as_correlation(_cross_validated(spreads)) @ mixing.T)
 
 
 def as_correlation(covariance: Array) -> Array:

@@ -231,10 +231,8 @@ def _thing_behind(sentence: Sentence, number: int, place: int) -> list[Hit] | No
             is_noun and last.start >= clause.start and _is_subject(sentence, last, move)
         ):
             return [last]  # "the rally fades", "growth was weak"
-    if (
-        not earlier
-        or (sentence.keys[move.start - 1] in ("a", "an")
-        and "of" in sentence.keys[earlier[-1].end : move.start])
+    if not earlier or (
+        sentence.keys[move.start - 1] in ("a", "an") and "of" in sentence.keys[earlier[-1].end : move.start]
     ):
         return None  # "the risk of a fall"
     found: list[Hit] = []

@@ -57,7 +57,10 @@ def test_events_widen_the_days_of_results_and_score_better(fits, returns):
 
 
 def test_a_foreseen_jump_does_not_raise_later_volatility(returns, events, quick):
-    fit = SHMBSGARCH(returns[:TRAINING], errors="garch", events=events, **PLAIN).fit(**quick)
+    # These returns have no GARCH of their own, so the usual one is imposed.
+    fit = SHMBSGARCH(returns[:TRAINING], errors="garch", events=events, garch_shrinkage=100, **PLAIN).fit(
+        **quick
+    )
     rises = []
     for day in (DUE, DUE + 30):
         fallen = returns.copy()

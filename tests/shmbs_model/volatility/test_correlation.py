@@ -32,8 +32,9 @@ def market_with_twins(assets, rho=0.9999):
 
 @pytest.mark.parametrize(("assets", "days"), [(3, 250), (100, 250), (300, 120)])
 def test_a_tight_pair_stays_tight_among_any_number_of_assets(assets, days):
-    found = shrunk_correlation(normal(market_with_twins(assets), days))
-    assert 1 - found[0, 1] == pytest.approx(1e-4, rel=0.45)
+    values = normal(market_with_twins(assets), days)
+    found = shrunk_correlation(values)
+    assert 1 - found[0, 1] == pytest.approx(1 - np.corrcoef(values[:, :2].T)[0, 1], rel=0.1)
     assert np.linalg.eigvalsh(found)[0] > 0
 
 
@@ -87,6 +88,22 @@ def test_correlation_follows_a_change_and_is_expected_to_go_back():
 def test_correlation_reacts_more_where_it_moved_in_training():
     moving = np.vstack([normal(pair(0.9 * (seed % 2)), 150, seed) for seed in range(20)])
     assert fit_dependence(normal(pair(0.5), 3000)).reaction < 0.02 < 0.03 < fit_dependence(moving).reaction
+
+
+def test_correlation_rises_after_a_fall_only_where_it_did_in_training():
+    rng, mood, rows = np.random.default_rng(0), 0.0, []
+    for _ in range(2000):
+        market, rho = rng.standard_normal(), 1 / (1 + np.exp(1.5 * mood))
+        rows.append(np.sqrt(rho) * market + np.sqrt(1 - rho) * rng.standard_normal(4))
+        mood = 0.9 * mood + 0.1 * market
+    gaps = []
+    for values in (np.array(rows), normal(0.5 + 0.5 * np.eye(4), 2000)):
+        dependence = fit_dependence(values)
+        fall, rise = (
+            dependence.after(np.vstack([values, np.full((5, 4), move)])).matrix[0, 1] for move in (-1, 1)
+        )
+        gaps.append(fall - rise)
+    assert gaps[0] > 0.12 > 0.02 > abs(gaps[1])
 
 
 def test_a_days_correlation_uses_only_earlier_days():
