@@ -1,12 +1,14 @@
 """Reading large files: the memory for Nexis exports as they grow, and the time for bars beside pandas."""
 
+import subprocess
+import sys
 import tempfile
 import zipfile
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from common import arguments, run_measured, show
+from common import arguments, show, timed
 
 COUNT = """
 import sys
@@ -20,6 +22,15 @@ READERS = {
     "pandas, unchecked": "import sys, pandas; pandas.read_csv(sys.argv[1]).pivot(index='date', columns='ticker')",
 }
 WORD = '<w:document xmlns:w="http://schemas.openxmlformats.org/wordprocessingml/2006/main"><w:body>'
+
+
+def run_measured(code, *given):
+    """Seconds and peak megabytes, on Linux. The peak that `wait4` gives is never below this process's own."""
+    peak = "\nprint(open('/proc/self/status').read().partition('VmHWM:')[2].split()[0])"
+    seconds, printed = timed(
+        lambda: subprocess.check_output([sys.executable, "-c", code + peak, *map(str, given)])
+    )
+    return seconds, int(printed) / 1024
 
 
 def paragraphs(count, is_uni):
@@ -67,7 +78,7 @@ def main():
             for count in (given.articles // 10, given.articles):
                 path = Path(folder, f"nexis{suffix}")
                 write_export(path, count)
-                seconds, peak = run_measured("-c", COUNT, path, count)
+                seconds, peak = run_measured(COUNT, path, count)
                 size = path.stat().st_size / 2**20
                 rows.append(
                     {
@@ -81,7 +92,7 @@ def main():
         show("Nexis exports", rows, 1)
         path = Path(folder, "bars.csv")
         write_bars(path, given.tickers, given.days)
-        measured = {name: run_measured("-c", code, path) for name, code in READERS.items()}
+        measured = {name: run_measured(code, path) for name, code in READERS.items()}
         rows = [
             {"reader": name, "seconds": seconds, "peak, MB": peak}
             for name, (seconds, peak) in measured.items()

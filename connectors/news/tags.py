@@ -69,7 +69,7 @@ def row_tags(table: Batch, columns: TagColumns, options: NewsOptions, report: Re
         mark = decimal_mark(cells, (), place, options.decimal or table.decimal)
         scores = [_score(cell, mark) for cell in cells]
     if columns.tickers is None:
-        return [[((), score)] for score in scores]
+        return [[((), None)]] * count if columns.score is None else [[((), score)] for score in scores]
     passing = [False] * count if columns.relevance is None else _are_passing(table.cells(columns.relevance))
     tags: list[list[Tag]] = []
     for cell, is_passing, score in zip(table.cells(columns.tickers), passing, scores, strict=True):

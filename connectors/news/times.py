@@ -82,6 +82,8 @@ def time_cells(table: Batch, found: TimeColumns) -> list[str]:
 
 def with_days_carried(cells: list[str], before: str) -> list[str]:
     """Finviz gives the day only with the first of its headlines. `before` is the last cell so far."""
+    if not any(cell.endswith("M") for cell in set(map(str.rstrip, cells))):
+        return cells
     carried = []
     for cell in cells:
         if len(cell) < 12 and _FINVIZ.fullmatch(cell) and (last := _FINVIZ.fullmatch(before)) and last["day"]:
@@ -104,16 +106,21 @@ def _is_telling(table: Batch, column: int) -> bool:
 
 def _date_column(table: Batch) -> int | None:
     others = _candidates(table)
-    spelled = [c for c in others if _share(table, c, _is_spelled_date) >= 0.5]
     telling = [
-        c for c in others if _is_telling(table, c) and (c in spelled or _share(table, c, _has_zone) >= 0.5)
+        c
+        for c in others
+        if _is_telling(table, c)
+        and max(_share(table, c, _is_spelled_date), _share(table, c, _has_zone)) >= 0.5
     ]
-    named = [*table.find_all(_PUBLICATION_NAMES), *telling, *table.find_all(_GENERAL_NAMES)]
+    named = list(
+        dict.fromkeys([*table.find_all(_PUBLICATION_NAMES), *telling, *table.find_all(_GENERAL_NAMES)])
+    )
     readable = [c for c in named if _share(table, c, readings) >= 0.5]
-    found = readable or spelled or [c for c in named if "index" not in key(table.columns[c])]
+    found = readable or [c for c in others if _share(table, c, _is_spelled_date) >= 0.5]
+    found = found or [c for c in named if "index" not in key(table.columns[c])]
     if not found:
         return None
-    return next((c for c in readable[1:] if c != found[0] and _is_better(table, c, found[0])), found[0])
+    return next((c for c in readable[1:] if _is_better(table, c, found[0])), found[0])
 
 
 def _is_better(table: Batch, other: int, first: int) -> bool:

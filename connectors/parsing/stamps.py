@@ -56,6 +56,7 @@ _ZONE_NAME = re.compile(r"\b[A-Z][A-Za-z]+(/[A-Z][A-Za-z_]+)+")
 _EPOCH, _SPREADSHEET_EPOCH = datetime(1970, 1, 1, tzinfo=UTC), datetime(1899, 12, 30)
 _YEARS = range(1700, 2200)
 _LONGEST = 80
+_TWO_DIGITS = re.compile(r"\d\d")  # any year has them, and most prose has not
 _MOST_DATE_WORDS = 12
 _WHOLE_YEAR = re.compile(r"(?<!\d)(?:18|19|20)\d\d(?!\d)")
 # A year of two digits is the latest that lies no more than five years ahead.
@@ -65,7 +66,7 @@ _LAST_SHORT_YEAR = date.today().year + 5 - 2000
 def readings(text: str) -> Readings:
     """Each date that `text` can be; none when it is not a whole date."""
     text = text.strip()
-    if len(text) > _LONGEST:
+    if not 5 <= len(text) <= _LONGEST or not _TWO_DIGITS.search(text):
         return {}
     try:
         found = _readings(text if text.isascii() else _plain(text))

@@ -1,14 +1,17 @@
 """A whole table held by column, which keeps a million rows small and lets numbers be read at once."""
 
+import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pyarrow
 from pyarrow import compute
 
-from connectors.formats.batch import Batch, Reading, as_cell
+from connectors.files.sources import Source
+from connectors.formats.batch import BATCH_ROWS, Batch, Reading, as_cell
 from connectors.formats.frames import flat_frame
 from connectors.tables.reader import is_frame, no_rows, read_batches
 
@@ -75,10 +78,49 @@ def distinct_cells(table: Batch, column: int) -> tuple[list[str], np.ndarray]:
 
 
 def read_packed(source: Any, reading: Reading, may_be_empty: bool = False) -> Packed:
-    table = _of_frame(source) if is_frame(source) else _of_batches(source.name, read_batches(source, reading))
+    table = _of_frame(source) if is_frame(source) else _of_file(source, reading)
     if not len(table.rows) and not may_be_empty:
         raise no_rows(source, reading)
     return table
+
+
+def _of_file(source: Source, reading: Reading) -> Packed:
+    batches = read_batches(source, reading)
+    first = list(itertools.islice(batches, 1))
+    if first and len(first[0].rows) == BATCH_ROWS and (arrays := _plain_csv(source, first[0], reading)):
+        return Packed(
+            source.name, first[0].columns, [], range(2, len(arrays[0]) + 2), decimal="point", arrays=arrays
+        )
+    return _of_batches(source.name, itertools.chain(first, batches))
+
+
+def _plain_csv(source: Source, first: Batch, reading: Reading) -> list[Any] | None:
+    """The columns of a long CSV file at several times the speed, if no row of it needs any care."""
+    from pyarrow import csv
+
+    if (
+        source.suffix != ".csv"
+        or not Path(source.name).is_file()
+        or reading.options.encoding
+        or first.numbers[0] != 2
+    ):
+        return None
+    try:
+        with source.open() as stream:
+            table = csv.read_csv(
+                stream,
+                csv.ReadOptions(use_threads=False),
+                csv.ParseOptions(quote_char=False, ignore_empty_lines=False),
+                csv.ConvertOptions(column_types=dict.fromkeys(first.columns, pyarrow.large_string())),
+            )
+    except pyarrow.ArrowException:
+        return None
+    if table.column_names != first.columns:
+        return None
+    arrays = [column.combine_chunks() for column in table.columns]
+    starts = compute.is_in(arrays[0], as_array(["", first.columns[0]]))  # an empty row, or the header again
+    marks = (compute.match_substring_regex(array, '^[\\s`]|["\ufeff]') for array in arrays)
+    return None if any(compute.any(found).as_py() for found in (starts, *marks)) else arrays
 
 
 def _of_batches(source: str, batches: Iterator[Batch]) -> Packed:
