@@ -7,10 +7,12 @@ import numpy as np
 
 from shmbs_model.base.compiled import Array, unit_free
 from shmbs_model.base.settings import HarSettings
-from shmbs_model.har.kernels import regime_path
 from shmbs_model.inputs.history import History
+from shmbs_model.mcmc.batches import rule_table, scan_paths
 from shmbs_model.mcmc.thresholds import LevelPrior
 from shmbs_model.regimes.hysteresis import Quantiles, lagged
+
+_RULES = rule_table(lambda driver, _: (driver[0] <= driver[1], driver[0] > driver[2]))
 
 
 @dataclass(frozen=True)
@@ -62,21 +64,27 @@ class HarDesign:
 
     @cached_property
     def _lagged_drivers(self) -> dict[int, Array]:
-        return {delay: lagged(self.driver, delay)[self.lead_in :] for delay in self.settings.delays}
+        return {
+            delay: lagged(self.driver, delay)[self.lead_in :, None, None] for delay in self.settings.delays
+        }
 
     @cached_property
     def _quantiles(self) -> Quantiles:
         return Quantiles.of(self.driver[: self.history.training_days, None])
 
-    def thresholds(self, levels: Array) -> tuple[float, float]:
+    def thresholds(self, levels: Array) -> Array:
+        """From candidates x (lower, upper) levels, to the same in the driver's units."""
         if self.settings.thresholds:
-            return self.settings.thresholds
+            return np.full((len(levels), 2), self.settings.thresholds, float)
         if not self.settings.hysteresis:
             # Only the lower level counts, stretched over the whole range.
             margin = self.settings.threshold_margin
-            levels = np.full(2, margin + (levels[0] - margin) * (1 - 2 * margin) / (1 - 3 * margin))
-        (lower,), (upper,) = self._quantiles.at(levels).tolist()
-        return lower, upper
+            levels = margin + (levels[:, [0, 0]] - margin) * (1 - 2 * margin) / (1 - 3 * margin)
+        return self._quantiles.at(levels.ravel()).reshape(-1, 2)
+
+    def paths(self, thresholds: Array, delay: int) -> Array:
+        """days x candidates regimes, as floats. A missing driver fires no rule."""
+        return scan_paths(_RULES, self._lagged_drivers[delay], thresholds.T[None], 1)
 
     def path(self, thresholds: tuple[float, float], delay: int) -> Array:
-        return regime_path(self._lagged_drivers[delay], *thresholds)
+        return self.paths(np.array([thresholds], float), delay)[:, 0].astype(np.int8)

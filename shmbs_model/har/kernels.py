@@ -3,62 +3,13 @@
 import math
 
 import numpy as np
+from scipy.special import gammaln
 
-from shmbs_model.base.compiled import Array, kernel
-from shmbs_model.regimes.hysteresis import scan
+from shmbs_model.base.compiled import Array, Cube, Matrix, Vector, bare_kernel, kernel
+from shmbs_model.base.lanes import LANES, every, load, log, padded, store
 
-
-@kernel
-def regime_path(driver: Array, lower: float, upper: float) -> Array:
-    """`driver` is already lagged. A missing value fires no rule."""
-    shape = (1, len(driver))
-    return scan((driver <= lower).reshape(shape), (driver > upper).reshape(shape), 1)[0]
-
-
-@kernel
-def regime_sums(products: Array, total: Array, path: Array) -> Array:
-    """2 x columns: the sum of each row of `products` over the days of each regime."""
-    sums = np.empty((2, len(total)))
-    for k in range(len(total)):
-        ones = 0.0
-        for t in range(products.shape[1]):
-            ones += products[k, t] * path[t]
-        sums[0, k], sums[1, k] = total[k] - ones, ones
-    return sums
-
-
-@kernel
-def conjugate_factor(sums: Array, terms: int, width: int, precision: Array, scale: float) -> Array:
-    """The Cholesky factor of [[Z'Z + prior, Z'y], [y'Z, y'y + 2 scale]] for the first `terms` columns.
-
-    `sums` is the lower triangle, by rows, of the products of `width` columns and then y.
-    """
-    factor = np.zeros((terms + 1, terms + 1))
-    for i in range(terms + 1):
-        row = i if i < terms else width
-        for j in range(i + 1):
-            value = sums[row * (row + 1) // 2 + (j if j < terms else width)]
-            if i == j:
-                value += precision[i] if i < terms else 2 * scale
-            for k in range(j):
-                value -= factor[i, k] * factor[j, k]
-            factor[i, j] = math.sqrt(value) if i == j else value / factor[j, j]
-    return factor
-
-
-@kernel
-def log_evidence(
-    sums: Array, terms: Array, width: int, precision: Array, shape: float, scale: float
-) -> float:
-    """HAR's likelihood of a regime path, with coefficients and variances integrated out, up to a constant."""
-    total = 0.0
-    for regime in range(2):
-        factor = conjugate_factor(sums[regime], terms[regime], width, precision, scale)
-        half = shape + sums[regime, 0] / 2
-        total += math.lgamma(half) - half * math.log(factor[-1, -1] ** 2 / 2)
-        for i in range(terms[regime]):
-            total -= math.log(factor[i, i])
-    return total
+_SCALE, _PHI = 3, 4
+_DAYS_A_LOG = 16  # a logarithm costs more than all the rest of a day, so one serves the product of many
 
 
 @kernel
@@ -79,28 +30,58 @@ def garch_moments(
     return means, variances
 
 
-@kernel
 def log_likelihood(
-    y: Array, lags: Array, path: Array, phi: Array, garch: Array, first: float, df: float
-) -> float:
-    """HAR-GARCH's, with normal errors when `df` is infinite. With alpha = beta = 0 it is HAR's."""
-    means, variances = garch_moments(y, lags, path, phi, garch, first)
-    log_variances, misfit = 0.0, 0.0
-    # A logarithm costs more than all the rest of a day, so take one for every eight days.
-    for start in range(0, len(y), 8):
-        variance_product, tail_product = 1.0, 1.0
-        for t in range(start, min(start + 8, len(y))):
-            square = (y[t] - means[t]) ** 2 / variances[t]
-            variance_product *= variances[t]
-            if math.isinf(df):
-                misfit += square
+    y: Array, lags: Array, paths: Array, phi: Array, garch: Array, first: float, df: Array
+) -> Array:
+    """HAR-GARCH's, with normal errors when `df` is infinite. With alpha = beta = 0 it is HAR's.
+
+    `paths` is days x candidates. `phi`, `garch` and `df` start with that axis. In each, its length may be 1.
+    """
+    count, is_normal = max(paths.shape[1], len(phi), len(garch), len(df)), math.isinf(df[0])
+    # For each regime: omega, alpha, beta, what a squared error is divided by, then phi. Candidates come last.
+    values = np.ones((2, _PHI + phi.shape[2], padded(count)))
+    values[:, :_SCALE, :count], values[:, _PHI:, :count] = garch.transpose(1, 2, 0), phi.transpose(1, 2, 0)
+    values[:, _SCALE, :count] = 1.0 if is_normal else df - 2
+    sums = np.empty((2, padded(count)))
+    regimes = np.zeros((len(y), padded(paths.shape[1])))
+    regimes[:, : paths.shape[1] if paths.shape[1] > 1 else LANES] = paths[: len(y)]
+    _sum_days(y, lags, regimes, values, first, is_normal, sums)
+    log_variances, misfit = sums[:, :count]
+    if is_normal:
+        return -(len(y) * math.log(2 * math.pi) + log_variances + misfit) / 2
+    constant = gammaln((df + 1) / 2) - gammaln(df / 2) - np.log(math.pi * (df - 2)) / 2
+    return len(y) * constant - (log_variances + (df + 1) * misfit) / 2
+
+
+@bare_kernel
+def _sum_days(
+    y: Vector, lags: Matrix, regimes: Matrix, values: Cube, first: float, is_normal: bool, sums: Matrix
+) -> None:
+    has_many_paths = int(regimes.shape[1] > LANES)
+    for group in range(values.shape[2] // LANES):
+        place = group * LANES
+        variance = square = every(first)
+        log_variances = misfit = every(0.0)
+        variance_product = tail_product = every(1.0)
+        inverse_scale = 1.0 / load(values, (0, _SCALE, place))
+        for t in range(len(y)):
+            one = load(regimes, (t, place * has_many_paths))
+            zero, error = 1.0 - one, every(y[t])
+            for k in range(lags.shape[1]):
+                error -= (
+                    zero * load(values, (0, _PHI + k, place)) + one * load(values, (1, _PHI + k, place))
+                ) * lags[t, k]
+            omega = zero * load(values, (0, 0, place)) + one * load(values, (1, 0, place))
+            alpha = zero * load(values, (0, 1, place)) + one * load(values, (1, 1, place))
+            beta = zero * load(values, (0, 2, place)) + one * load(values, (1, 2, place))
+            variance, square = omega + alpha * square + beta * variance, error * error
+            variance_product *= variance
+            if is_normal:
+                misfit += square / variance
             else:
-                tail_product *= 1 + square / (df - 2)
-        log_variances += math.log(variance_product)
-        if not math.isinf(df):
-            misfit += (df + 1) * math.log(tail_product)
-    if math.isinf(df):
-        constant = -math.log(2 * math.pi) / 2
-    else:
-        constant = math.lgamma((df + 1) / 2) - math.lgamma(df / 2) - math.log(math.pi * (df - 2)) / 2
-    return len(y) * constant - (log_variances + misfit) / 2
+                tail_product *= 1.0 + square * inverse_scale / variance
+            if t % _DAYS_A_LOG == 0 or t + 1 == len(y):
+                log_variances, misfit = log_variances + log(variance_product), misfit + log(tail_product)
+                variance_product = tail_product = every(1.0)
+        store(sums, (0, place), log_variances)
+        store(sums, (1, place), misfit)

@@ -94,7 +94,7 @@ def _check_regimes(design: HarDesign) -> None:
         )
     prior, delay = design.level_prior, design.settings.delays[0]
     levels = np.linspace(prior.margin, prior.highest_lower, 9)
-    paths = [design.path(design.thresholds(np.full(2, level)), delay)[:-1] for level in levels]
+    paths = design.paths(design.thresholds(np.column_stack([levels, levels])), delay)[:-1].T
     most = max(min(int(path.sum()), len(path) - int(path.sum())) for path in paths)
     needed = max(_FEWEST_IN_REGIME, 2 * int(design.terms.max()), len(design.y) // 50)
     if most < needed:

@@ -4,11 +4,12 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from scipy.linalg import solve_triangular
+from scipy.special import expit, gammaln, logit
 
-from shmbs_model.base.compiled import Array, kernel
+from shmbs_model.base.compiled import Array
 from shmbs_model.har import kernels
 from shmbs_model.har.design import HarDesign
+from shmbs_model.mcmc.batches import pivots, triangle
 from shmbs_model.mcmc.metropolis import AdaptiveMetropolis
 from shmbs_model.mcmc.thresholds import ThresholdSampler
 
@@ -19,37 +20,33 @@ _NOISE_SHAPE, _NOISE_SCALE = 1.0, 0.1  # inverse gamma; the scale is a share of 
 _LOG_OMEGA = (math.log(0.1), 2.0)  # normal
 _DF_SHAPE, _DF_RATE = 2.0, 0.1  # gamma, of the degrees of freedom less 2
 _PILOT_SWEEPS = 100
+_CANDIDATES, _GARCH_STEPS = 12, 2
 
 
 class _Regimes:
     """The thresholds and the delay, and the path that they give."""
 
     def __init__(self, rng: np.random.Generator, design: HarDesign, burn: int) -> None:
-        self._design = design
-        self._sampler = ThresholdSampler(design.level_prior, 1, burn)
-        self._levels = design.level_prior.draw(rng)[None]
-        self.delay = int(rng.choice(design.settings.delays))
-        self._settle()
+        self._design, self._delays = design, np.array(design.settings.delays)
+        self._sampler = ThresholdSampler(design.level_prior, 1, burn, _CANDIDATES)
+        self._levels = design.level_prior.draw(rng, 1)
+        self.delay = int(rng.choice(self._delays))
+        self.thresholds = design.thresholds(self._levels[None])
+        self.path = self._paths(self._levels[None])[:, 0]
 
-    def step(self, rng: np.random.Generator, log_likelihood: Callable[[Array], float]) -> None:
-        design, delays = self._design, self._design.settings.delays
-        if len(delays) > 1:
-            other = delays[
-                (delays.index(self.delay) + 1 + int(rng.random() * (len(delays) - 1))) % len(delays)
-            ]
-            gain = log_likelihood(design.path(self.thresholds, other)) - log_likelihood(self.path)
-            self.delay = other if -rng.standard_exponential() < gain else self.delay
+    def step(self, rng: np.random.Generator, log_likelihood: Callable[[Array], Array]) -> None:
+        """`log_likelihood` judges days x candidates paths."""
+        design = self._design
+        if len(self._delays) > 1:
+            paths = np.hstack([design.paths(self.thresholds, delay) for delay in design.settings.delays])
+            chosen = np.argmax(log_likelihood(paths) + rng.gumbel(size=len(self._delays)))
+            self.delay, self.path = int(self._delays[chosen]), paths[:, chosen]
         if not design.settings.thresholds:
-            self._levels = self._sampler.step(
-                rng,
-                self._levels,
-                lambda levels: log_likelihood(design.path(design.thresholds(levels[0]), self.delay)),
-            )
-        self._settle()
+            self._levels, self.path = self._sampler.update(rng, self._levels, self._paths, log_likelihood)
+            self.thresholds = design.thresholds(self._levels[None])
 
-    def _settle(self) -> None:
-        self.thresholds = self._design.thresholds(self._levels[0])
-        self.path = self._design.path(self.thresholds, self.delay)
+    def _paths(self, levels: Array) -> Array:
+        return self._design.paths(self._design.thresholds(levels), self.delay)
 
 
 class Conjugate:
@@ -59,32 +56,38 @@ class Conjugate:
         y, lags = design.y, design.lags[:-1]
         self._terms, self._width = design.terms, lags.shape[1]
         columns = np.column_stack([lags, y])
-        rows, others = np.tril_indices(self._width + 1)
+        rows, others, self._places = triangle(self._width + 1)
         self._products = np.ascontiguousarray((columns[:, rows] * columns[:, others]).T)
-        self._total = self._products.sum(axis=1)
+        self._total = self._products.sum(axis=1, keepdims=True)
         noise = max(float(np.var(y - lags @ np.linalg.lstsq(lags, y)[0])), 1e-10)
         self.precision = np.full(self._width, noise / _PHI_SD**2)
         self.precision[0] /= 1 + y.mean() ** 2
         self.shape, self.scale = _NOISE_SHAPE, _NOISE_SCALE * noise
+        self._prior = np.diag([*self.precision, 2 * self.scale])[:, :, None, None]
+        # A lag that a regime lacks keeps only its prior, which adds a constant.
+        used = np.vstack([np.arange(self._width)[:, None] < self._terms, [True, True]])
+        self._is_used = (used[:, None] & used)[..., None]
 
-    def log_evidence(self, path: Array) -> float:
-        sums = kernels.regime_sums(self._products, self._total, path)
-        return kernels.log_evidence(sums, self._terms, self._width, self.precision, self.shape, self.scale)
+    def _matrices(self, paths: Array) -> tuple[Array, Array]:
+        """[[Z'Z + prior, Z'y], [y'Z, y'y + 2 scale]] x regimes x candidates, and the posterior's shapes."""
+        ones = self._products @ paths[:-1]
+        sums = np.stack([self._total - ones, ones], axis=1)
+        return sums[self._places] * self._is_used + self._prior, self.shape + sums[0] / 2
+
+    def log_evidence(self, paths: Array) -> Array:
+        """Of days x candidates paths, up to a constant."""
+        matrices, shapes = self._matrices(paths)
+        logs = np.log(pivots(matrices) / 2)
+        return (gammaln(shapes) - shapes * logs[-1] - logs[:-1].sum(axis=0) / 2).sum(axis=0)
 
     def draw(self, rng: np.random.Generator, path: Array) -> tuple[Array, Array]:
         """phi and the noise variance of each regime."""
-        sums = kernels.regime_sums(self._products, self._total, path)
-        phi, variances = np.zeros((2, self._width)), np.empty(2)
-        for regime, terms in enumerate(self._terms.tolist()):
-            factor = kernels.conjugate_factor(sums[regime], terms, self._width, self.precision, self.scale)
-            variances[regime] = variance = (
-                factor[-1, -1] ** 2 / 2 / rng.gamma(self.shape + sums[regime, 0] / 2)
-            )
-            target = factor[-1, :-1] + math.sqrt(variance) * rng.standard_normal(terms)
-            phi[regime, :terms] = solve_triangular(
-                factor[:-1, :-1], target, lower=True, trans=1, check_finite=False
-            )
-        return phi, variances
+        matrices, shapes = self._matrices(path[:, None])
+        factors = np.linalg.cholesky(matrices[..., 0].transpose(2, 0, 1))
+        variances = factors[:, -1, -1] ** 2 / 2 / [rng.gamma(shape) for shape in shapes[:, 0]]
+        target = factors[:, -1, :-1] + np.sqrt(variances)[:, None] * rng.standard_normal((2, self._width))
+        phi = np.linalg.solve(factors[:, :-1, :-1].transpose(0, 2, 1), target[..., None])[..., 0]
+        return np.where(self._is_used[-1, :-1, :, 0].T, phi, 0.0), variances
 
 
 def har_chain(design: HarDesign, rng: np.random.Generator, draws: int, burn: int) -> Draws:
@@ -92,75 +95,87 @@ def har_chain(design: HarDesign, rng: np.random.Generator, draws: int, burn: int
     for sweep in range(burn + draws):
         regimes.step(rng, model.log_evidence)
         if sweep >= burn:
-            kept.append((*model.draw(rng, regimes.path), regimes.thresholds, regimes.delay))
+            kept.append((*model.draw(rng, regimes.path), regimes.thresholds[0], regimes.delay))
     return _stacked(("phi", "noise_var", "threshold", "delay"), kept)
 
 
-@kernel
-def _garch_of(point: Array) -> tuple[Array, float, float]:
-    """2 x (omega, alpha, beta), df and the log prior, from unbounded values.
+def _garch_of(points: Array) -> tuple[Array, Array, Array]:
+    """Each candidate's 2 x (omega, alpha, beta), df and log prior, from unbounded values.
 
-    Each regime has log omega, and the logits of alpha + beta and of alpha's share. The prior is flat
-    where alpha + beta < 1. A seventh value is log(df - 2).
+    The two regimes have the logs of omega, then the logits of alpha + beta, then those of alpha's share.
+    The prior is flat where alpha + beta < 1. A seventh value is log(df - 2).
     """
-    garch, log_prior = np.empty((2, 3)), 0.0
-    for regime in range(2):
-        log_omega = point[3 * regime]
-        persistence, share = 1 / (1 + np.exp(-point[3 * regime + 1 : 3 * regime + 3]))
-        garch[regime] = math.exp(log_omega), persistence * share, persistence * (1 - share)
-        log_prior += math.log(persistence**2 * (1 - persistence) * share * (1 - share))
-        log_prior -= ((log_omega - _LOG_OMEGA[0]) / _LOG_OMEGA[1]) ** 2 / 2
-    if len(point) == 6:
-        return garch, math.inf, log_prior
-    return garch, 2 + math.exp(point[6]), log_prior + _DF_SHAPE * point[6] - _DF_RATE * math.exp(point[6])
+    log_omega, parts = points[:, :2], expit(points[:, 2:6])
+    persistence, share = parts[:, :2], parts[:, 2:]
+    garch = np.stack([np.exp(log_omega), persistence * share, persistence * (1 - share)], axis=-1)
+    spread = parts * (1 - parts)
+    each = (
+        np.log(persistence * spread[:, :2] * spread[:, 2:])
+        - np.square((log_omega - _LOG_OMEGA[0]) / _LOG_OMEGA[1]) / 2
+    )
+    log_prior = each[:, 0] + each[:, 1]
+    if points.shape[1] == 6:
+        return garch, np.full(len(points), np.inf), log_prior
+    excess = np.exp(points[:, 6])
+    return garch, 2 + excess, log_prior + _DF_SHAPE * points[:, 6] - _DF_RATE * excess
 
 
 class _GarchState:
+    """`phi`, `garch` and `df` are batches of one."""
+
     def __init__(
         self, rng: np.random.Generator, design: HarDesign, phi: Array, variances: Array, burn: int
     ) -> None:
         self._data, self._first = (design.y, design.lags[:-1]), design.first_variance
         self._is_used = np.arange(phi.shape[1]) < design.terms[:, None]
         self._phi_sd = np.where(np.nonzero(self._is_used)[1], np.inf, _PHI_SD * (1 + abs(design.y.mean())))
-        self.phi = phi
         phi[:, 1:] /= np.maximum(np.abs(phi[:, 1:]).sum(axis=1, keepdims=True) / 0.95, 1)
+        self.phi = phi[None]
         persistence, share = rng.uniform(0.6, 0.95, 2), rng.uniform(0.05, 0.4, 2)
-        logits = [np.log(value / (1 - value)) for value in (persistence, share)]
-        self._point = np.column_stack([np.log(variances * (1 - persistence)), *logits]).ravel()
+        self._point = np.concatenate(
+            [np.log(variances * (1 - persistence)), logit(persistence), logit(share)]
+        )
         if design.settings.distribution == "t":
             self._point = np.append(self._point, math.log(rng.uniform(2, 15)))
-        self.garch, self.df, _ = _garch_of(self._point)
+        self.garch, self.df, _ = _garch_of(self._point[None])
         spread = 1 / math.sqrt(len(design.y))
-        self._phi_walk = AdaptiveMetropolis(np.full(self._is_used.sum(), spread), burn)
-        self._garch_walk = AdaptiveMetropolis(np.full(len(self._point), 10 * spread), burn)
+        self._phi_walk = AdaptiveMetropolis(np.full(self._is_used.sum(), spread), burn, 8, 64)
+        self._garch_walk = AdaptiveMetropolis(np.full(len(self._point), 10 * spread), burn, 24)
 
-    def log_likelihood(self, path: Array) -> float:
-        return kernels.log_likelihood(*self._data, path, self.phi, self.garch, self._first, self.df)
+    def log_likelihood(self, paths: Array) -> Array:
+        return kernels.log_likelihood(*self._data, paths, self.phi, self.garch, self._first, self.df)
 
     def step(self, rng: np.random.Generator, path: Array) -> None:
-        def of_phi(values: Array) -> float:
-            phi = np.zeros_like(self.phi)
-            phi[self._is_used] = values
-            if np.abs(phi[:, 1:]).sum(axis=1).max() >= 1:
-                return -math.inf
-            scaled = values / self._phi_sd
-            return (
-                kernels.log_likelihood(*self._data, path, phi, self.garch, self._first, self.df)
-                - float(scaled @ scaled) / 2
+        def of_phi(values: Array) -> Array:
+            phi = self._with_zeros(values)
+            density = kernels.log_likelihood(
+                *self._data, path[:, None], phi, self.garch, self._first, self.df
+            )
+            is_stationary = np.abs(phi[:, :, 1:]).sum(axis=2).max(axis=1) < 1
+            return np.where(
+                is_stationary, density - np.square(values / self._phi_sd).sum(axis=1) / 2, -np.inf
             )
 
-        def of_garch(point: Array) -> float:
-            garch, df, log_prior = _garch_of(point)
-            density = log_prior + kernels.log_likelihood(*self._data, path, self.phi, garch, self._first, df)
-            return density if math.isfinite(density) else -math.inf
+        def of_garch(points: Array) -> Array:
+            garch, df, log_prior = _garch_of(points)
+            density = log_prior + kernels.log_likelihood(
+                *self._data, path[:, None], self.phi, garch, self._first, df
+            )
+            return np.where(np.isfinite(density), density, -np.inf)
 
-        values, _ = self._phi_walk.step(rng, self.phi[self._is_used], of_phi, 2 + len(self._phi_sd) // 3)
-        self.phi = np.zeros_like(self.phi)
-        self.phi[self._is_used] = values
-        self._point, _ = self._garch_walk.step(rng, self._point, of_garch, 10)
-        self.garch, self.df, _ = _garch_of(self._point)
+        with np.errstate(all="ignore"):  # a wild candidate overflows, and is refused
+            values = self._phi_walk.step(rng, self.phi[0, self._is_used], of_phi)
+            self.phi = self._with_zeros(values[None])
+            for _ in range(_GARCH_STEPS):
+                self._point = self._garch_walk.step(rng, self._point, of_garch)
+        self.garch, self.df, _ = _garch_of(self._point[None])
         self._phi_walk.learn(values)
         self._garch_walk.learn(self._point)
+
+    def _with_zeros(self, values: Array) -> Array:
+        phi = np.zeros((len(values), *self._is_used.shape))
+        phi[:, self._is_used] = values
+        return phi
 
 
 def har_garch_chain(design: HarDesign, rng: np.random.Generator, draws: int, burn: int) -> Draws:
@@ -173,7 +188,7 @@ def har_garch_chain(design: HarDesign, rng: np.random.Generator, draws: int, bur
         state.step(rng, regimes.path)
         regimes.step(rng, state.log_likelihood)
         if sweep >= burn:
-            kept.append((state.phi, *state.garch.T, regimes.thresholds, regimes.delay, state.df))
+            kept.append((state.phi[0], *state.garch[0].T, regimes.thresholds[0], regimes.delay, state.df[0]))
     found = _stacked(("phi", "omega", "alpha", "beta", "threshold", "delay", "df"), kept)
     return {
         name: values for name, values in found.items() if name != "df" or design.settings.distribution == "t"

@@ -1,4 +1,7 @@
-"""The threshold levels: their prior, and a sampler for a likelihood that is a step function of them."""
+"""The threshold levels: their prior, and a sampler for a likelihood that is a step function of them.
+
+Levels are ... x (signals x 2): each signal's lower and upper level, side by side.
+"""
 
 import math
 from collections.abc import Callable
@@ -6,11 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shmbs_model.base.compiled import Array
+from shmbs_model.base.compiled import Array, Matrix, Vector, bare_kernel
 from shmbs_model.mcmc.metropolis import AdaptiveMetropolis
 
-_STEP_RANGE = (math.log(0.002), math.log(0.3))  # from the gap between two days to most of the range
-_ESCAPE_DRAWS = 3
+_REACH = (math.log(0.004), math.log(0.6))  # from the gap between two days to most of the range
 
 
 class LevelPrior(NamedTuple):
@@ -23,74 +25,79 @@ class LevelPrior(NamedTuple):
     def highest_lower(self) -> float:
         return 1 - self.margin - max(self.margin, self.gap)
 
-    def draw(self, rng: np.random.Generator) -> Array:
-        lower = self.margin + rng.random() * (self.highest_lower - self.margin)
-        return np.array([lower, lower + self.gap + rng.random() * (1 - self.margin - lower - self.gap)])
+    def draw(self, rng: np.random.Generator, *shape: int) -> Array:
+        """`shape` ends with the number of signals."""
+        lower = rng.uniform(self.margin, self.highest_lower, shape)
+        upper = rng.uniform(lower + self.gap, 1 - self.margin)
+        return np.stack([lower, upper], axis=-1).reshape(*shape[:-1], 2 * shape[-1])
 
-    def log_density(self, pair: Array) -> float:
-        """Up to a constant."""
-        lower, upper = pair.tolist()
-        if not (self.margin < lower < self.highest_lower and lower + self.gap < upper < 1 - self.margin):
-            return -math.inf
-        return -math.log(1 - self.margin - lower - self.gap)
+    def log_density(self, levels: Array) -> Array:
+        """Of candidates x levels."""
+        result = np.empty(len(levels))
+        _log_prior(levels, self.margin, float(self.gap), self.highest_lower, result)
+        return result
 
 
-class ThresholdSampler:
-    """Updates signals x (lower, upper) levels, one pair at a time."""
+@bare_kernel
+def _log_prior(levels: Matrix, margin: float, gap: float, highest_lower: float, result: Vector) -> None:
+    for row in range(len(levels)):
+        room = 1.0
+        for signal in range(levels.shape[1] // 2):
+            lower, upper = levels[row, 2 * signal], levels[row, 2 * signal + 1]
+            is_inside = margin < lower < highest_lower and lower + gap < upper < 1 - margin
+            room *= (1 - margin - gap - lower) * (highest_lower - margin) if is_inside else math.inf
+        result[row] = -math.log(room)
 
-    def __init__(self, prior: LevelPrior, signals: int, burn: int) -> None:
-        self._prior = prior
-        self._walkers = [AdaptiveMetropolis(np.full(2, 0.1), burn) for _ in range(signals)]
 
-    def step(
-        self, rng: np.random.Generator, levels: Array, log_likelihood: Callable[[Array], float]
-    ) -> Array:
-        levels = levels.copy()
-        likelihood = log_likelihood(levels)
-        for signal in range(len(levels)):
-            levels[signal], likelihood = self._step_pair(rng, levels, signal, log_likelihood, likelihood)
-        return levels
+class ThresholdSampler(AdaptiveMetropolis):
+    """The posterior can have several modes. So a walk moves one level by any length, and half of the jumps
+    come from the prior.
+    """
 
-    def escape(
-        self, rng: np.random.Generator, levels: Array, log_likelihood: Callable[[Array], float]
-    ) -> Array:
-        """The best of these levels and some fresh draws of all of them. For burn-in only: it is no valid step.
+    def __init__(self, prior: LevelPrior, signals: int, burn: int, count: int) -> None:
+        super().__init__(np.full(2 * signals, 0.1), burn, count)
+        self._prior, self._signals = prior, signals
 
-        With regimes that lie far apart, one signal's thresholds can make up for the other's and trap a chain.
-        """
-        fresh = [np.array([self._prior.draw(rng) for _ in levels]) for _ in range(_ESCAPE_DRAWS)]
-        return max([levels, *fresh], key=log_likelihood)
-
-    def _step_pair(
+    def update(
         self,
         rng: np.random.Generator,
         levels: Array,
-        signal: int,
-        log_likelihood: Callable[[Array], float],
-        likelihood: float,
-    ) -> tuple[Array, float]:
-        prior, walker, trial = self._prior, self._walkers[signal], levels.copy()
+        paths_of: Callable[[Array], Array],
+        log_likelihood: Callable[[Array], Array],
+    ) -> tuple[Array, Array]:
+        """New levels and their path. `paths_of` gives days x candidates, and sees only levels that the prior allows."""
+        candidates = self.propose(rng, levels)
+        density = self._prior.log_density(candidates)
+        inside = density > -np.inf
+        paths = paths_of(candidates[inside])
+        density[inside] += log_likelihood(paths)
+        chosen = self.choose(density)
+        self.learn(candidates[chosen])
+        return candidates[chosen], paths[:, np.count_nonzero(inside[:chosen])].astype(np.int8)
 
-        def log_density(pair: Array) -> float:
-            log_prior = prior.log_density(pair)
-            trial[signal] = pair
-            return log_prior + log_likelihood(trial) if log_prior > -math.inf else log_prior
+    def pool(self, rng: np.random.Generator, levels: Array, count: int) -> tuple[Array, Array]:
+        """These levels and some jumps, with their log prior over their log chance of being proposed.
 
-        pair = levels[signal]
-        pair, density = walker.step(rng, pair, log_density, 2, likelihood + prior.log_density(pair))
+        A chain may move among them for a while, in proportion to that ratio times the likelihood.
+        """
+        candidates = np.vstack([levels, self._draw_jumps(rng, 1, count)[0]])
+        prior = self._prior.log_density(candidates)
+        inside = prior > -np.inf
+        return candidates[inside], prior[inside] - self._jump_density(candidates[inside])
 
-        # The posterior can have several modes, so add wide proposals that never adapt: each bound
-        # alone by a step of any size, and both from the prior.
-        for bound in range(2):
-            candidate = pair.copy()
-            candidate[bound] += rng.standard_normal() * math.exp(rng.uniform(*_STEP_RANGE))
-            proposed = log_density(candidate)
-            if -rng.standard_exponential() < proposed - density:
-                pair, density = candidate, proposed
-        likelihood = density - prior.log_density(pair)
-        trial[signal] = candidate = prior.draw(rng)
-        proposed = log_likelihood(trial)
-        if -rng.standard_exponential() < proposed - likelihood:
-            pair, likelihood = candidate, proposed
-        walker.learn(pair)
-        return pair, likelihood
+    def _walk_count(self) -> int:
+        return (self.count - 1) // (3 if self._jumps else 2) or 1
+
+    def _steps(self, rng: np.random.Generator, batches: int, count: int) -> Array:
+        axes = np.eye(2 * self._signals)[rng.integers(2 * self._signals, size=(batches, 1))]
+        return axes * np.exp(rng.uniform(*_REACH, (batches, 1, 1))) * rng.uniform(-1, 1, (batches, count, 1))
+
+    def _draw_jumps(self, rng: np.random.Generator, batches: int, count: int) -> Array:
+        wide = self._prior.draw(rng, batches, count, self._signals)
+        if not self._jumps:
+            return wide
+        return np.where(rng.random((batches, count, 1)) < 0.5, wide, super()._draw_jumps(rng, batches, count))
+
+    def _jump_density(self, points: Array) -> Array:
+        wide = self._prior.log_density(points)
+        return np.logaddexp(wide, super()._jump_density(points)) if self._jumps else wide

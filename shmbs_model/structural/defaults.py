@@ -38,6 +38,7 @@ _RETURNS = _ANY_SERIES | {
     "cycle_scale": 0.05,
     "start_scale": 0.05,
     "slope_mean_scale": 0.02,
+    "obs_scale": 0.0001,  # more would swamp the spread between two series that move almost as one
 }
 # The ridge keeps two near-equal predictors from taking large, opposite coefficients in a small regime.
 _RETURNS_WITH_GARCH_ERRORS = _RETURNS | {

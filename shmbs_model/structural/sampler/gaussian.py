@@ -23,13 +23,3 @@ def forward_solve(precision: Array, linear: Array, size: int) -> float:
         linear[a] /= precision[a, a]
         log_determinant += 2 * math.log(precision[a, a])
     return log_determinant
-
-
-@kernel
-def backward_draw(factor: Array, solved: Array, normals: Array, size: int) -> None:
-    """After `forward_solve`, overwrite `solved` with a draw; zero `normals` give the mean."""
-    for a in range(size - 1, -1, -1):
-        value = solved[a] + normals[a]
-        for k in range(a + 1, size):
-            value -= factor[k, a] * solved[k]
-        solved[a] = value / factor[a, a]

@@ -1,18 +1,25 @@
-"""The Kalman filter and Durbin and Koopman's simulation smoother, as pure compiled functions.
+"""A state-space system of any form, and Durbin and Koopman's simulation smoother for it.
 
-    value[t, i] = design[t, i] . state[t] + noise with variance[t, i]
-    state[t + 1] = transition . state[t] + noise with noise_var
-
-Observations are taken one at a time, so their noises must be independent. NaN marks a missing value.
-`design` is days x series x states, or has a single day that serves for all.
+value[t, i] = design[t, i] . state[t] + standard normal noise
+state[t + 1] = transition . state[t] + noise with noise_var
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
-from shmbs_model.base.compiled import Array, inlined, kernel
+from shmbs_model.base.compiled import (
+    Array,
+    Cube,
+    IndexTable,
+    Matrix,
+    Vector,
+    bare_kernel,
+    inlined,
+    kernel,
+    piece,
+)
+from shmbs_model.base.lanes import LANES, every, load, padded, store
 
 
 class System(NamedTuple):
@@ -26,13 +33,6 @@ class System(NamedTuple):
     start_var: Array
 
 
-class Filtered(NamedTuple):
-    log_likelihood: float
-    gain: Array  # days x series x states; 0 where the value is missing
-    precision: Array  # days x series, of the innovation; 0 where the value is missing
-    innovation: Array
-
-
 @inlined
 def transform(rows: Array, columns: Array, entries: Array, vector: Array, scratch: Array) -> None:
     """vector = matrix . vector. Swap rows and columns for the transpose."""
@@ -41,14 +41,6 @@ def transform(rows: Array, columns: Array, entries: Array, vector: Array, scratc
         vector[k] = 0.0
     for k in range(len(entries)):
         vector[rows[k]] += entries[k] * scratch[columns[k]]
-
-
-@inlined
-def dot(left: Array, right: Array) -> float:
-    total = 0.0
-    for k in range(len(left)):
-        total += left[k] * right[k]
-    return total
 
 
 @kernel
@@ -75,144 +67,104 @@ def pair_entries(system: System) -> tuple[Array, Array, Array]:
     return rows[:used], columns[:used], entries[:used]
 
 
-@kernel
-def run_filter(system: System, design: Array, variance: Array, values: Array) -> Filtered:
-    days, series = values.shape
-    size = len(system.noise_var)
-    gain = np.zeros((days, series, size))
-    precision, innovation = np.zeros((days, series)), np.zeros((days, series))
-    rows, columns, entries, noise_var = system.rows, system.columns, system.entries, system.noise_var
-    pair_rows, pair_columns, pair_values = pair_entries(system)
-    mean, shared, scratch = system.start_mean.copy(), np.empty(size), np.empty(size * size)
-    covariance = np.zeros(size * size)
-    for k in range(size):
-        covariance[k * size + k] = system.start_var[k]
-    total, product = 0.0, 1.0
-    for t in range(days):
-        day = min(t, len(design) - 1)
-        for i in range(series):
-            if math.isnan(values[t, i]):
-                continue
-            surprise, spread = values[t, i], variance[t, i]
-            for k in range(size):
-                shared[k] = 0.0
-            for j in range(size):
-                loading = design[day, i, j]
-                if loading != 0.0:
-                    surprise -= loading * mean[j]
-                    for k in range(size):
-                        shared[k] += loading * covariance[min(j, k) * size + max(j, k)]
-            for k in range(size):
-                spread += design[day, i, k] * shared[k]
-            inverse = 1.0 / spread
-            for j in range(size):
-                step = shared[j] * inverse
-                gain[t, i, j] = step
-                mean[j] += step * surprise
-                for k in range(j, size):
-                    covariance[np.uint64(j * size + k)] -= step * shared[np.uint64(k)]
-            precision[t, i], innovation[t, i] = inverse, surprise
-            total += surprise * surprise * inverse + math.log(2 * math.pi)
-            # Logarithms are slow, so take one for many days.
-            product *= spread
-            if not 1e-100 < product < 1e100:
-                total, product = total + math.log(product), 1.0
-        transform(rows, columns, entries, mean, scratch)
-        transform(pair_rows, pair_columns, pair_values, covariance, scratch)
-        for k in range(size):
-            covariance[k * size + k] += noise_var[k]
-    return Filtered(-0.5 * (total + math.log(product)), gain, precision, innovation)
-
-
-@kernel
-def whiten_predictors(
-    system: System, loading: Array, filtered: Filtered, predictors: Array, regime: Array, regimes: int
-) -> Array:
-    """Standardised innovations of one series' predictors, each split by regime: days x (regimes x k).
-
-    Least squares on these is the regression with the states integrated out.
-    """
-    days, count = predictors.shape
-    size, width = len(loading), regimes * count
-    rows, columns, entries = system.rows, system.columns, system.entries
-    gain, precision = filtered.gain, filtered.precision
-    result = np.zeros((days, width))
-    mean, updated = np.zeros((size, width)), np.empty((size, width))
-    for t in range(days):
-        first = regime[t] * count
-        for c in range(count):
-            result[t, first + c] = predictors[t, c]
-        for j in range(size):
-            if loading[j] != 0.0:
-                for c in range(width):
-                    result[t, c] -= loading[j] * mean[j, c]
-        for j in range(size):
-            step = gain[t, 0, j]
-            for c in range(width):
-                updated[j, c] = mean[j, c] + step * result[t, c]
-                mean[j, c] = 0.0
-        for k in range(len(entries)):
-            row, column, entry = rows[k], columns[k], entries[k]
-            for c in range(width):
-                mean[row, c] += entry * updated[column, c]
-        root = math.sqrt(precision[t, 0])
-        for c in range(width):
-            result[t, c] *= root
-    return result
-
-
-@kernel
-def draw_states(
-    system: System, design: Array, variance: Array, values: Array, filtered: Filtered, noise: Array
-) -> Array:
-    """A draw of days x states given the values. Of `filtered`, only the gains and precisions are used.
+def draw_states(system: System, design: Array, values: Array, noise: Array) -> Array:
+    """A draw of days x states given the values. A design of zeros marks a missing one.
 
     `noise` is standard normal, days x (states + series); with zeros the result is the smoothed mean.
     """
-    days, series = values.shape
-    size = len(system.noise_var)
-    rows, columns, entries = system.rows, system.columns, system.entries
-    gain, precision = filtered.gain, filtered.precision
-    start_sd, noise_sd = np.sqrt(system.start_var), np.sqrt(system.noise_var)
-    scratch = np.empty(size)
+    days, series, size = design.shape
+    width = padded(size)
+    variances = np.tile(system.noise_var, (days, 1))
+    variances[0] = system.start_var
+    states = noise[:, :size] * np.sqrt(variances)
+    states[0] += system.start_mean
+    links = np.column_stack([system.rows, system.columns]).astype(np.int64)
+    work = np.zeros((2, size, width))
+    work[0, range(size), range(size)] = system.start_var
+    gains, surprises = np.empty((days, series, width)), np.subtract(values, noise[:, size:], order="C")
+    _smooth(links, system.entries, variances, design, surprises, gains, work, np.zeros((2, size)), states)
+    return states
 
-    # Filter the values less a zero-mean simulation of them, so that the means enter only once.
-    # One vector holds the simulated state plus that filter's estimate, as both move alike.
-    shocks, surprises = np.empty((days, size)), np.zeros((days, series))
-    state = system.start_mean.copy()
+
+@piece
+def _move(links: Array, entries: Array, vector: Array, backwards: np.int64) -> None:
+    """Multiply the first row of `vector` by the transition, or by its transpose."""
+    for k in range(vector.shape[1]):
+        vector[0, k], vector[1, k] = 0.0, vector[0, k]
+    for link in range(len(links)):
+        vector[0, links[link, backwards]] += entries[link] * vector[1, links[link, 1 - backwards]]
+
+
+@bare_kernel
+def _smooth(
+    links: IndexTable,
+    entries: Vector,
+    variances: Matrix,
+    design: Cube,
+    surprises: Matrix,
+    gains: Cube,
+    work: Cube,
+    vector: Matrix,
+    shocks: Matrix,
+) -> None:
+    """Turn simulated `shocks` into states. `surprises` starts as the values less their simulated noise."""
+    days, series, size = design.shape
+    groups, forwards, backwards = work.shape[2] // LANES, np.int64(0), np.int64(1)
+    # One vector holds the simulated state plus the filter's estimate of what it misses, as both move alike.
+    # The first of `work` is the filter's covariance.
     for t in range(days):
-        day = min(t, len(design) - 1)
         for k in range(size):
-            shocks[t, k] = (noise_sd[k] if t else start_sd[k]) * noise[t, k]
-            state[k] += shocks[t, k]
+            vector[0, k] += shocks[t, k]
         for i in range(series):
-            if precision[t, i] > 0.0:
-                surprise = values[t, i] - math.sqrt(variance[t, i]) * noise[t, size + i]
+            for g in range(groups):
+                shared = every(0.0)
                 for k in range(size):
-                    surprise -= design[day, i, k] * state[k]
+                    shared += design[t, i, k] * load(work, (0, k, g * LANES))
+                store(gains, (t, i, g * LANES), shared)
+            surprise, spread = surprises[t, i], 1.0
+            for k in range(size):
+                surprise -= design[t, i, k] * vector[0, k]
+                spread += design[t, i, k] * gains[t, i, k]
+            precision = 1 / spread
+            for g in range(groups):
+                shared = load(gains, (t, i, g * LANES))
                 for k in range(size):
-                    state[k] += gain[t, i, k] * surprise
-                surprises[t, i] = surprise
-        transform(rows, columns, entries, state, scratch)
+                    place = 0, k, g * LANES
+                    store(work, place, load(work, place) - gains[t, i, k] * shared * precision)
+            for k in range(size):
+                gains[t, i, k] *= precision
+                vector[0, k] += gains[t, i, k] * surprise
+            surprises[t, i] = surprise * precision
+        _move(links, entries, vector, forwards)
+        for _ in range(2):  # multiply the covariance from the left, and transpose it
+            for link in range(len(links)):
+                for g in range(groups):
+                    place = 1, links[link, 0], g * LANES
+                    store(
+                        work,
+                        place,
+                        load(work, place) + entries[link] * load(work, (0, links[link, 1], g * LANES)),
+                    )
+            for j in range(size):
+                for k in range(size):
+                    work[0, k, j], work[1, j, k] = work[1, j, k], 0.0
+        for k in range(size):
+            work[0, k, k] += variances[days - 1, k]
 
-    # Backwards: correct each simulated shock by what the later days say of it.
-    pull = np.zeros(size)
+    # Backwards: correct each simulated shock by the pull of the later days on its state.
+    for k in range(size):
+        vector[0, k] = 0.0
     for t in range(days - 1, -1, -1):
-        day = min(t, len(design) - 1)
         for i in range(series - 1, -1, -1):
-            weight = surprises[t, i] * precision[t, i]
+            weight = surprises[t, i]
             for k in range(size):
-                weight -= gain[t, i, k] * pull[k]
+                weight -= gains[t, i, k] * vector[0, k]
             for k in range(size):
-                pull[k] += design[day, i, k] * weight
+                vector[0, k] += design[t, i, k] * weight
         for k in range(size):
-            shocks[t, k] += (noise_sd[k] if t else start_sd[k]) ** 2 * pull[k]
-        transform(columns, rows, entries, pull, scratch)
+            shocks[t, k] += variances[t, k] * vector[0, k]
+        _move(links, entries, vector, backwards)
 
-    state = system.start_mean.copy()
-    for t in range(days):
-        for k in range(size):
-            state[k] += shocks[t, k]
-            shocks[t, k] = state[k]
-        transform(rows, columns, entries, state, scratch)
-    return shocks
+    for t in range(1, days):
+        for link in range(len(links)):
+            shocks[t, links[link, 0]] += entries[link] * shocks[t - 1, links[link, 1]]

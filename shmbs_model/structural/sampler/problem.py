@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shmbs_model.base.compiled import Array
+from shmbs_model.base.compiled import Array, Cube, Matrix, Regimes, bare_kernel
 from shmbs_model.mcmc.thresholds import LevelPrior
 from shmbs_model.regimes.hysteresis import Switch
-from shmbs_model.structural.sampler.structure import Components, Layout, lay_out
+from shmbs_model.structural.sampler.structure import CYCLE, LEVEL, SEASON, Components, Layout, lay_out
 from shmbs_model.structural.weight import Blend
 
 
@@ -57,8 +57,9 @@ class Problem:
     blend: Blend | None = None  # None where D is fixed
     mix_prior: MixPrior = MixPrior()  # noqa: RUF009
 
-    def switch_under(self, mix: Array) -> Switch | None:
-        return self.blend.applied_to(self.switch, mix) if self.switch and self.blend else self.switch
+    def switch_under(self, mix: Array) -> Switch:
+        assert self.switch is not None
+        return self.blend.applied_to(self.switch, mix) if self.blend else self.switch
 
     @property
     def regimes(self) -> int:
@@ -72,19 +73,38 @@ class Problem:
     def layout(self) -> Layout:
         return lay_out(self.components)
 
+    @cached_property
+    def series_y(self) -> Array:
+        """m x n."""
+        return np.ascontiguousarray(self.y.T)
+
+    @cached_property
+    def series_volatility(self) -> Array:
+        """m x n."""
+        return self.volatility.T.copy()
+
+    @cached_property
+    def series_predictors(self) -> Array:
+        """m x k x n."""
+        return self.predictors.transpose(0, 2, 1).copy()
+
 
 @dataclass
 class State:
-    levels: Array  # signals x (lower, upper)
+    levels: Array  # each signal's lower and upper level
     mix: Array  # each series' share of news in D, then the rate
     path: Array  # the regime of n + 1 days
     beta: Array  # regimes x m x k
+    effects: Array  # regimes x m x n: the regression term under each regime
     parameters: Array  # m x SLOTS
     obs_precision: Array  # covariances x m x m
     df: float
-    weights: Array  # n; the noise of day t has its covariance divided by weights[t]
-    states: Array  # n x all series' states
-    errors: Array  # n x m; drawn where y is missing
+    weights: (
+        Array  # n; the noise of day t has its covariance divided by weights[t], which is 0 on an empty day
+    )
+    components: Array  # m x COMPONENTS x n
+    slope_mean: Array  # m
+    errors: Array  # m x n, over their volatility; drawn where y is missing
 
     @property
     def regime(self) -> Array:
@@ -93,13 +113,25 @@ class State:
     def covariance_of_day(self) -> Array:
         return self.regime if len(self.obs_precision) > 1 else np.zeros_like(self.regime)
 
+    def along_path(self, each: Array) -> Array:
+        """From regimes x m x n, each day's value under its own regime."""
+        result = np.empty(each.shape[1:])
+        _pick(each, self.path, result)
+        return result
 
-def effects(predictors: Array, beta: Array) -> Array:
-    """The regression term under each regime: regimes x n x m."""
-    return np.matmul(predictors, beta.transpose(1, 2, 0)).transpose(2, 1, 0)
+    def signal(self) -> Array:
+        """m x n: what the states add to each series."""
+        return self.components[:, LEVEL] + self.components[:, SEASON] + self.components[:, CYCLE]
+
+
+@bare_kernel
+def _pick(each: Cube, path: Regimes, result: Matrix) -> None:
+    for i in range(len(result)):
+        for t in range(result.shape[1]):
+            result[i, t] = each[path[t], i, t]
 
 
 def effect(predictors: Array, beta: Array, regime: Array) -> Array:
     """The regression term along a regime path: n x m."""
-    each = effects(predictors, beta)
+    each = np.matmul(predictors, beta.transpose(1, 2, 0)).transpose(2, 1, 0)
     return np.where(regime[:, None], each[-1], each[0])

@@ -4,145 +4,178 @@ Given the states, their variances hardly move. So the variances, rho and the coe
 drawn from a small filter's likelihood, and the states last.
 """
 
-import math
-
 import numpy as np
 
-from shmbs_model.base.compiled import Array, kernel
+from shmbs_model.base.compiled import Array, Cube, Matrix, Regimes, Vector, bare_kernel
+from shmbs_model.base.lanes import LANES, padded
 from shmbs_model.mcmc.metropolis import AdaptiveMetropolis
-from shmbs_model.structural.sampler import coordinates, kalman
+from shmbs_model.structural.sampler import coordinates
 from shmbs_model.structural.sampler.problem import Problem, State
-from shmbs_model.structural.sampler.spike_slab import Selection, draw_coefficients, near_twins
-from shmbs_model.structural.sampler.structure import Structure, lay_out, realise
+from shmbs_model.structural.sampler.series_filter import FACTOR, SeriesFilter
+from shmbs_model.structural.sampler.spike_slab import Selection, twin_moves
 
-_MOVES = 2
+_MOST_CANDIDATES = 2 * LANES
 
 
 class SeriesSampler:
+    """The only block that changes its series' parameters."""
+
     def __init__(self, problem: Problem, series: int, burn: int) -> None:
-        self._series = series
-        layout = lay_out([problem.components[series]])
-        self._structure, self._design = layout.structure, layout.loadings[None]
-        self._free = np.flatnonzero(np.isnan(problem.fixed[series]))
-        self._walker = AdaptiveMetropolis(np.append(np.full(len(self._free), 0.5), 0.1), burn)
-        slab, count = problem.slab_precision[series], problem.predictors.shape[2]
-        exchanges = [
-            [(regime * count + a, regime * count + b)]
-            for regime in range(problem.regimes)
-            for a, b in near_twins(slab)
-        ]
-        self._selection = Selection.of(np.kron(np.eye(problem.regimes), slab), problem.inclusion, exchanges)
+        predictors, slab, regimes = (
+            problem.predictors[series],
+            problem.slab_precision[series],
+            problem.regimes,
+        )
+        days, count = predictors.shape
+        self._series, self._free = series, np.flatnonzero(np.isnan(problem.fixed[series]))
+        self._filter = SeriesFilter(problem.components[series], days, _MOST_CANDIDATES)
+        spread = np.append(np.full(len(self._free), 0.5), 0.1)
+        self._walker = AdaptiveMetropolis(spread, burn, LANES, _MOST_CANDIDATES)
+        self._point: Array | None = None
+        moves = twin_moves(slab, [regime * count for regime in range(regimes)])
+        self._selection = Selection(np.kron(np.eye(regimes), slab), problem.inclusion, moves)
+
+        # The predictors once for each regime, then the series less what the others' errors explain.
+        self._size = size = regimes * count
+        self._columns, self._masks = (
+            np.zeros((days, padded(size + 1))),
+            np.zeros((regimes + 1, padded(size + 1))),
+        )
+        self._columns[:, :size] = np.tile(predictors, regimes)
+        self._masks[:-1, :size], self._masks[:, size] = np.repeat(np.eye(regimes), count, axis=1), 1.0
+        self._offset, self._remainder, self._variance = np.empty((3, days))
 
     def step(self, rng: np.random.Generator, problem: Problem, state: State) -> None:
-        i, design, regime = self._series, self._design, state.regime
-        predictors, loading = problem.predictors[i], design[0, 0]
-        offset, variance = _given_others(
-            state.errors, problem.volatility, state.weights, state.obs_precision, regime, i
+        i, regime, volatility = self._series, state.regime, problem.series_volatility[self._series]
+        offset, remainder, variance = self._offset, self._remainder, self._variance
+        pull = state.obs_precision[:, i].dot(state.errors)
+        scale = _given_others(
+            problem.series_y,
+            state.effects,
+            state.errors,
+            pull,
+            volatility,
+            state.weights,
+            state.obs_precision,
+            problem.obs_scale,
+            regime,
+            i,
+            offset,
+            remainder,
+            variance,
+            self._columns,
+            self._size,
         )
-        target = (problem.y[:, i] - offset)[:, None]
-        remainder = _less_effect(target, predictors, state.beta, regime, i)
-        factor, filtered = self._draw_parameters(rng, problem, state, variance, remainder)
-        variance *= factor
-
-        system = realise(self._structure, state.parameters[i])
-        if predictors.size:
-            columns = kalman.whiten_predictors(system, loading, filtered, predictors, regime, problem.regimes)
-            gram, current = columns.T @ columns, state.beta[:, i].ravel()
-            score = (filtered.innovation * np.sqrt(filtered.precision))[:, 0] @ columns + gram @ current
-            drawn = draw_coefficients(rng, self._selection, gram, score, current)
-            state.beta[:, i] = drawn.reshape(problem.regimes, -1)
-            remainder = _less_effect(target, predictors, state.beta, regime, i)
-
-        noise = rng.standard_normal((len(target), len(loading) + 1))
-        states = kalman.draw_states(system, design, variance, remainder, filtered, noise)
-        state.states[:, problem.layout.blocks[i]] = states
-        own = remainder[:, 0] - states @ loading
-        # The smoother leaves the noise of missing days unused, so it serves to draw their errors.
-        state.errors[:, i] = offset + np.where(np.isnan(own), np.sqrt(variance[:, 0]) * noise[:, -1], own)
+        self._draw_parameters(rng, problem, state, scale)
+        if self._size:
+            self._draw_coefficients(rng, problem, state)
+        noise, errors = rng.standard_normal(self._filter.noise_size), state.errors[i]
+        state.slope_mean[i] = self._filter.draw(remainder, variance, noise, state.components[i], errors)
+        errors /= volatility
+        errors += offset
 
     def _draw_parameters(
-        self, rng: np.random.Generator, problem: Problem, state: State, variance: Array, remainder: Array
-    ) -> tuple[float, kalman.Filtered]:
-        """Update the parameters and the noise's size. Return the factor on its variance, and the filter's run."""
-        i, free, parameters = self._series, self._free, state.parameters[self._series]
-        constants, inverse_gamma = problem.state_priors[i]
-        structure, design = self._structure, self._design
-        noise_var, runs = 1 / state.obs_precision[0, i, i], {}
-        shape, scale = _prior_of_factor(state.obs_precision, problem.obs_df, problem.obs_scale, i)
+        self, rng: np.random.Generator, problem: Problem, state: State, scale: float
+    ) -> None:
+        """The parameters, and with them a factor on the variance of the noise given the other series'."""
+        i, parameters, precision = self._series, state.parameters[self._series], state.obs_precision
+        point = coordinates.locate(parameters, self._free) if self._point is None else self._point
+        noise_var = 1 / precision.item(0, i, i)
+        point[-1] = coordinates.noise_coordinate(parameters, noise_var)
+        shape = len(precision) * (problem.obs_df + len(state.errors) - 1) / 2
 
-        def log_density(point: Array) -> float:
-            log_prior, proposed = coordinates.log_prior(point, free, constants, inverse_gamma, parameters)
-            if log_prior == -math.inf:
-                return log_prior
-            factor = proposed / noise_var
-            run = _filter(structure, parameters, design, variance, remainder, factor)
-            runs[point.tobytes()] = parameters.copy(), factor, run
-            return log_prior + run.log_likelihood - shape * math.log(factor) - scale / factor
-
-        before = parameters.copy()
-        point, _ = self._walker.step(
-            rng, coordinates.locate(parameters, free, noise_var), log_density, _MOVES
+        points = self._walker.propose(rng, point)
+        groups = len(points) // LANES
+        candidates, totals = np.empty((groups, FACTOR + 1, LANES)), np.empty((groups, LANES))
+        coordinates.log_prior(
+            points,
+            self._free,
+            *problem.state_priors[i],
+            parameters,
+            noise_var,
+            shape,
+            scale,
+            candidates,
+            totals,
         )
-        if point.tobytes() not in runs:  # rounding put the current point just past an edge
-            parameters[:] = before
-            return 1.0, _filter(structure, parameters, design, variance, remainder, 1.0)
-        self._walker.learn(point)
-        parameters[:], factor, run = runs[point.tobytes()]
-        _rescale_noise(state.obs_precision, i, factor)
-        return factor, run
+        self._filter.add_log_likelihood(candidates, self._remainder, self._variance, totals)
+        chosen = self._walker.choose(totals.ravel())
+        self._point, drawn = points[chosen], self._filter.select(chosen)
+        self._walker.learn(self._point)
+        if chosen:
+            parameters[:] = drawn[:FACTOR]
+            _rescale_noise(precision, i, drawn.item(FACTOR))
+
+    def _draw_coefficients(self, rng: np.random.Generator, problem: Problem, state: State) -> None:
+        i, whitened = self._series, np.empty_like(self._columns)
+        self._filter.whiten(self._columns, self._masks, state.regime, whitened)
+        state.beta[:, i] = beta = self._selection.draw(rng, whitened.T.dot(whitened), state.beta[:, i])
+        _renew_effects(beta, problem.series_predictors, state.path, i, state.effects, self._remainder)
 
 
-@kernel
-def _prior_of_factor(precision: Array, obs_df: float, obs_scale: Array, i: int) -> tuple[float, float]:
-    """The inverse gamma that the inverse Wishart implies for a factor on series i's noise, given the others."""
-    series, scale = len(obs_scale), 0.0
-    for c in range(len(precision)):
-        for a in range(series):
-            for b in range(series):
-                scale += precision[c, i, a] * obs_scale[a, b] * precision[c, i, b] / precision[c, i, i]
-    return len(precision) * (obs_df + series - 1) / 2, scale / 2
-
-
-@kernel
+@bare_kernel
 def _given_others(
-    errors: Array, volatility: Array, weights: Array, precision: Array, regime: Array, i: int
-) -> tuple[Array, Array]:
-    """The mean and variance of series i's error on each day, given the others'."""
-    days, series = errors.shape
-    offset, variance = np.empty(days), np.empty((days, 1))
-    for t in range(days):
-        c = min(regime[t], len(precision) - 1)
-        total = 0.0
-        for j in range(series):
-            total -= precision[c, i, j] * errors[t, j] / volatility[t, j] if j != i else 0.0
-        spread = volatility[t, i] / precision[c, i, i]
-        offset[t], variance[t, 0] = total * spread, volatility[t, i] * spread / weights[t]
-    return offset, variance
+    y: Matrix,
+    effects: Cube,
+    errors: Matrix,
+    pull: Matrix,
+    volatility: Vector,
+    weights: Vector,
+    precision: Cube,
+    obs_scale: Matrix,
+    regime: Regimes,
+    i: int,
+    offset: Vector,
+    remainder: Vector,
+    variance: Vector,
+    columns: Matrix,
+    place: int,
+) -> float:
+    """Fill in the mean and variance of series i's error given the others', and what that leaves of the series.
+
+    Returns the scale of the inverse gamma that the inverse Wishart implies for a factor on that variance.
+    """
+    first, last = 1 / precision[0, i, i], 1 / precision[len(precision) - 1, i, i]
+    for t in range(len(regime)):
+        c = regime[t] * (len(precision) - 1)
+        own = last if c else first
+        offset[t] = errors[i, t] - pull[c, t] * own
+        variance[t] = volatility[t] * volatility[t] * own / weights[t] if weights[t] else 0.0
+        columns[t, place] = y[i, t] - volatility[t] * offset[t]
+        remainder[t] = columns[t, place] - effects[regime[t], i, t]
+    scale = 0.0
+    for c in range(len(precision)):
+        for a in range(len(obs_scale)):
+            for b in range(len(obs_scale)):
+                scale += precision[c, i, a] * obs_scale[a, b] * precision[c, i, b] * (last if c else first)
+    return scale / 2
 
 
-@kernel
-def _less_effect(target: Array, predictors: Array, beta: Array, regime: Array, i: int) -> Array:
-    result = np.empty((len(target), 1))
-    for t in range(len(target)):
-        value = target[t, 0]
-        for k in range(predictors.shape[1]):
-            value -= predictors[t, k] * beta[regime[t], i, k]
-        result[t, 0] = value
-    return result
+@bare_kernel
+def _renew_effects(
+    beta: Matrix, predictors: Cube, path: Regimes, i: int, effects: Cube, remainder: Vector
+) -> None:
+    for t in range(len(remainder)):
+        remainder[t] += effects[path[t], i, t]
+    for regime in range(len(beta)):
+        for t in range(len(remainder)):
+            effects[regime, i, t] = 0.0
+        for k in range(beta.shape[1]):
+            coefficient = beta[regime, k]
+            for t in range(len(remainder) if coefficient else 0):
+                effects[regime, i, t] += coefficient * predictors[i, k, t]
+    for t in range(len(remainder)):
+        remainder[t] -= effects[path[t], i, t]
 
 
-@kernel
-def _filter(
-    structure: Structure, parameters: Array, design: Array, variance: Array, values: Array, factor: float
-) -> kalman.Filtered:
-    return kalman.run_filter(realise(structure, parameters), design, variance * factor, values)
-
-
-@kernel
-def _rescale_noise(precision: Array, i: int, factor: float) -> None:
+@bare_kernel
+def _rescale_noise(precision: Cube, i: int, factor: float) -> None:
     """Scale series i's variance given the others, and keep the rest of their joint distribution."""
     for c in range(len(precision)):
-        row = precision[c, i].copy()
-        for a in range(len(row)):
-            for b in range(len(row)):
-                precision[c, a, b] += (1 / factor - 1) * row[a] * row[b] / row[i]
+        for a in range(precision.shape[1]):
+            if a != i:
+                change = (1 / factor - 1) * precision[c, i, a] / precision[c, i, i]
+                for b in range(precision.shape[1]):
+                    precision[c, a, b] += change * precision[c, i, b]
+        for b in range(precision.shape[1]):
+            precision[c, i, b] /= factor

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shmbs_model.base.compiled import Array, kernel
+from shmbs_model.base.compiled import Array
 from shmbs_model.structural.sampler.kalman import System
 
 # One series' parameters, in order. Two constants follow, so that fixed entries are looked up alike.
@@ -115,15 +115,11 @@ def with_constants(parameters: Array) -> Array:
     return np.concatenate([parameters, constants], axis=-1)
 
 
-@kernel
 def realise(structure: Structure, parameters: Array) -> System:
     """The system for flattened series x SLOTS parameters."""
-    entries, start_var = structure.entries.copy(), structure.start_var.copy()
-    noise_var = np.empty(len(start_var))
-    for k in range(len(entries)):
-        entries[k] *= parameters[structure.entry_slots[k]]
-    for k in range(len(noise_var)):
-        noise_var[k] = parameters[structure.noise_slots[k]]
-        if structure.persistence_slots[k] >= 0:
-            start_var[k] = noise_var[k] / (1 - parameters[structure.persistence_slots[k]] ** 2)
+    noise_var, slots = parameters[structure.noise_slots], structure.persistence_slots
+    start_var = np.where(
+        slots < 0, structure.start_var, noise_var / (1 - np.square(parameters[slots] * (slots >= 0)))
+    )
+    entries = structure.entries * parameters[structure.entry_slots]
     return System(structure.rows, structure.columns, entries, noise_var, structure.start_mean, start_var)

@@ -20,7 +20,7 @@ def series():
 @pytest.mark.parametrize("df", [np.inf, 6.0])
 @pytest.mark.parametrize("garch", [[[0.5, 0, 0], [1.2, 0, 0]], [[0.1, 0.1, 0.8], [0.3, 0.2, 0.5]]])
 def test_the_likelihood_equals_a_plain_loop(series, garch, df):
-    y = series.to_numpy()[:101]
+    y, path = series.to_numpy()[:101], []
     regime, variance, square, expected = 0, 0.7, 0.7, 0.0
     for t in range(2, len(y)):
         regime = 1 if y[t - 2] <= -0.4 else 0 if y[t - 2] > 0.5 else regime
@@ -32,21 +32,23 @@ def test_the_likelihood_equals_a_plain_loop(series, garch, df):
             else stats.t(df, 0, (variance * (df - 2) / df) ** 0.5)
         )
         expected, square = expected + noise.logpdf(error), error**2
-    lags, path = np.column_stack([np.ones(99), y[1:-1]]), kernels.regime_path(y[:-2].copy(), -0.4, 0.5)
-    assert kernels.log_likelihood(
-        y[2:].copy(), lags, path, PHI, np.array(garch, float), 0.7, df
-    ) == pytest.approx(expected)
+        path.append(regime)
+    lags = np.column_stack([np.ones(99), y[1:-1]])
+    # The last of five candidates, first among paths and then among parameters.
+    paths, phis = np.array([np.zeros(99)] * 4 + [path]), np.array([0 * PHI] * 4 + [PHI])
+    for batch in ((paths.T, phis[-1:]), (paths[-1:].T, phis)):
+        found = kernels.log_likelihood(y[2:].copy(), lags, *batch, np.array([garch]), 0.7, np.array([df]))
+        assert found[-1] == pytest.approx(expected)
 
 
 def test_equal_regimes_agree_with_arch(series):
     y = series.to_numpy().copy()
     reference = arch_model(y, mean="AR", lags=1, dist="t").fix([0.1, 0.5, 0.1, 0.1, 0.8, 6])
     first = (reference.conditional_volatility[1] ** 2 - 0.1) / 0.9
-    lags, path = np.column_stack([np.ones(599), y[:-1]]), kernels.regime_path(y[:-1], -0.4, 0.5)
-    found = kernels.log_likelihood(
-        y[1:], lags, path, PHI[[0, 0]], np.array([[0.1, 0.1, 0.8]] * 2), first, 6.0
-    )
-    assert found == pytest.approx(reference.loglikelihood)
+    lags, paths = np.column_stack([np.ones(599), y[:-1]]), y[:-1, None] > 0
+    garch = np.array([[[0.1, 0.1, 0.8]] * 2])
+    found = kernels.log_likelihood(y[1:], lags, paths, PHI[None, [0, 0]], garch, first, np.array([6.0]))
+    assert found == pytest.approx([reference.loglikelihood])
 
 
 def test_the_evidence_of_a_path_equals_a_multivariate_t(series):
@@ -62,17 +64,18 @@ def test_the_evidence_of_a_path_equals_a_multivariate_t(series):
         return total
 
     one, other = design.path((-0.4, 0.5), 1), design.path((0.0, 0.9), 1)
-    assert model.log_evidence(one) - model.log_evidence(other) == pytest.approx(slow(one) - slow(other))
+    evidence = model.log_evidence(np.column_stack([one, other]))
+    assert evidence[0] - evidence[1] == pytest.approx(slow(one) - slow(other))
 
 
 def test_the_garch_prior_is_flat_within_the_stationary_triangle():
     def jacobian_less_prior(point):
-        steps = np.eye(6)[1:3] * 1e-6
-        slopes = [(_garch_of(point + step)[0] - _garch_of(point - step)[0])[0, 1:] for step in steps]
-        return np.log(abs(np.linalg.det(slopes))) - _garch_of(point)[2]
+        steps = np.eye(6)[[2, 4]] * 1e-6
+        slopes = (_garch_of(point + steps)[0] - _garch_of(point - steps)[0])[:, 0, 1:]
+        return np.log(abs(np.linalg.det(slopes))) - _garch_of(point[None])[2][0]
 
     points = np.zeros((2, 6))
-    points[1, 1:3] = 2, -1.5
+    points[1, [2, 4]] = 2, -1.5
     assert jacobian_less_prior(points[0]) == pytest.approx(jacobian_less_prior(points[1]), abs=1e-6)
 
 

@@ -1,7 +1,6 @@
 """Each block of the sampler against enumeration, a grid or SciPy."""
 
 import itertools
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -10,9 +9,10 @@ from scipy import stats
 from shmbs_model.mcmc.metropolis import AdaptiveMetropolis
 from shmbs_model.mcmc.thresholds import LevelPrior, ThresholdSampler
 from shmbs_model.regimes.hysteresis import Quantiles, Switch
-from shmbs_model.regimes.rules import TypeI
+from shmbs_model.regimes.rules import BUILT_IN, TypeI
 from shmbs_model.structural.sampler import noise
-from shmbs_model.structural.sampler.spike_slab import FLIP, Selection, draw_coefficients
+from shmbs_model.structural.sampler.regimes import Evidence, Paths
+from shmbs_model.structural.sampler.spike_slab import FLIP, Selection
 
 
 def test_inclusion_and_coefficients_match_enumerating_every_subset():
@@ -32,18 +32,20 @@ def test_inclusion_and_coefficients_match_enumerating_every_subset():
         mean[subset] = cross @ np.linalg.solve(marginal, y)
     weights = np.array(weights) / sum(weights)
 
-    selection = Selection.of(slab, chance, [[(0, 1)], [(0, FLIP), (2, FLIP), (3, FLIP)], [(0, 1), (2, 3)]])
-    draws = [np.zeros(4)]
+    selection = Selection(slab, chance, [[(0, 1)], [(0, FLIP), (2, FLIP), (3, FLIP)], [(0, 1), (2, 3)]])
+    draws, columns = [np.zeros(4)], np.column_stack([z, y])
     for _ in range(30_000):
-        draws.append(draw_coefficients(rng, selection, z.T @ z, z.T @ y, draws[-1]))
+        draws.append(selection.draw(rng, columns.T @ columns, draws[-1]))
     visited = np.bincount((np.array(draws) != 0) @ [8, 4, 2, 1], minlength=16) / len(draws)
 
     np.testing.assert_allclose(visited, weights, atol=0.012)
     np.testing.assert_allclose(np.mean(draws, axis=0), weights @ means, atol=0.012)
 
 
-@pytest.mark.parametrize(("strength", "gap"), [(0.0, 0.1), (0.8, 0.1), (0.8, 0.25)])
-def test_threshold_posterior_matches_a_grid(strength, gap):
+@pytest.mark.parametrize(
+    ("strength", "gap", "pooled"), [(0.0, 0.1, False), (0.8, 0.1, True), (0.8, 0.25, False)]
+)
+def test_threshold_posterior_matches_a_grid(strength, gap, pooled):
     rng = np.random.default_rng(1)
     signal, advantage = rng.normal(size=(40, 1)), strength * rng.normal(size=40)
     # Midpoints of a grid on which the prior is flat, since both of its draws are uniform.
@@ -57,21 +59,53 @@ def test_threshold_posterior_matches_a_grid(strength, gap):
         log_likelihood += gain * state
 
     switch = Switch(TypeI(), {"hard": signal}, {"hard": Quantiles.of(signal)}, 1)
-    sampler, draws = ThresholdSampler(LevelPrior(0.1, gap), 1, 300), [np.array([[0.3, 0.7]])]
-    for _ in range(8000):
-        draws.append(sampler.step(rng, draws[-1], lambda levels: advantage @ switch.path(levels)))
+    sampler, draws = ThresholdSampler(LevelPrior(0.1, gap), 1, 300, 8), [np.array([0.3, 0.7])]
+    paths = Paths(switch)
+    for _ in range(4000):
+        if pooled and len(draws) > 300:
+            levels, log_weights = sampler.pool(rng, draws[-1], 8)
+            draws.append(
+                levels[np.argmax(log_weights + advantage @ paths(levels) + rng.gumbel(size=len(levels)))]
+            )
+        else:
+            draws.append(sampler.update(rng, draws[-1], paths, advantage.dot)[0])
 
     weights = np.exp(log_likelihood) / np.exp(log_likelihood).sum()
-    for grid, found in zip((lower, upper), np.array(draws)[300:, 0].T, strict=True):
+    for grid, found in zip((lower, upper), np.array(draws)[300:].T, strict=True):
         for cut in np.arange(0.15, 0.9, 0.05):
             assert np.mean(found < cut) == pytest.approx(weights[grid < cut].sum(), abs=0.03)
 
 
+@pytest.mark.parametrize("regime", list(BUILT_IN))
+@pytest.mark.parametrize(("days", "assets", "needed"), [(64, 1, 1), (131, 3, 2), (70, 4, 2), (9, 5, 4)])
+def test_a_batch_of_paths_equals_the_switch_day_by_day(regime, days, assets, needed):
+    rng, indicator = np.random.default_rng(5), BUILT_IN[regime]()
+    # Rounding makes thresholds equal to values, where < and <= part ways.
+    values = {name: rng.normal(size=(days, assets)).round(0) for name in indicator.signals}
+    for value in values.values():
+        value[rng.random(value.shape) < 0.1] = np.nan
+    switch = Switch(indicator, values, {name: Quantiles.of(value) for name, value in values.items()}, needed)
+    levels = LevelPrior(0.1, 0.1).draw(rng, 40, len(values))
+    np.testing.assert_array_equal(
+        Paths(switch)(levels).T, [switch.path(row.reshape(-1, 2)) for row in levels]
+    )
+
+
+def test_walks_alone_keep_their_target():
+    rng, walker, points = np.random.default_rng(2), AdaptiveMetropolis(np.ones(1), 0, 8), [np.zeros(1)]
+    for _ in range(12_000):
+        points.append(walker.step(rng, points[-1], lambda x: 2 * x[:, 0] - np.exp(x[:, 0])))
+    levels = [0.05, 0.5, 0.95]
+    np.testing.assert_allclose(np.quantile(points, levels), stats.loggamma(2).ppf(levels), atol=0.08)
+
+
 def test_metropolis_samples_a_skewed_target_and_stops_adapting():
     rng, target = np.random.default_rng(2), stats.loggamma(2)
-    walker, points = AdaptiveMetropolis(np.ones(2), 300), [np.array([4.0, -9.0])]
+    walker, points = AdaptiveMetropolis(np.ones(2), 300, 8), [np.array([4.0, -9.0])]
     for sweep in range(12_000):
-        point, _ = walker.step(rng, points[-1], lambda x: 2 * x[0] - np.exp(x[0]) - (x[1] - x[0]) ** 2 * 8, 2)
+        point = walker.step(
+            rng, points[-1], lambda x: 2 * x[:, 0] - np.exp(x[:, 0]) - np.diff(x)[:, 0] ** 2 * 8
+        )
         walker.learn(point if sweep < 300 else np.full(2, np.nan))
         points.append(point)
     first, second = np.array(points[300:]).T
@@ -95,7 +129,8 @@ def test_regime_advantage_with_gaps_matches_scipy(df):
         peer = peer if np.isinf(df) else stats.multivariate_t(shape=covariance * (df - 2) / df, df=df)
         return peer.logpdf(errors[regime, day, seen[day]])
 
-    each = noise.day_log_likelihood(noise.misfit(errors, np.linalg.inv(covariances)), seen.sum(axis=1), df)
+    misfit = noise.Gaps(errors[0]).misfit(errors.swapaxes(1, 2).copy(), np.linalg.inv(covariances))
+    each = noise.day_log_likelihood(misfit, seen.sum(axis=1), df)
     expected = [density(1, day) - density(0, day) for day in range(3)]
     np.testing.assert_allclose(each[1] - each[0], [*expected, 0], atol=1e-10)
 
@@ -110,7 +145,7 @@ def test_precision_draws_have_the_wishart_moments():
 
 def test_the_evidence_of_a_path_matches_a_chain_of_multivariate_ts():
     rng, scale = np.random.default_rng(0), np.array([[2.0, 0.5], [0.5, 1.0]])
-    errors, problem = rng.normal(size=(2, 8, 2)), SimpleNamespace(volatility=1.0, obs_df=5.0, obs_scale=scale)
+    errors = rng.normal(size=(2, 8, 2))
 
     def slow(path):
         total, seen = 0.0, dict.fromkeys((0, 1), (5.0, scale))
@@ -120,6 +155,8 @@ def test_the_evidence_of_a_path_matches_a_chain_of_multivariate_ts():
             seen[regime] = df + 1, spread + np.outer(error, error)
         return total
 
-    evidence = noise.evidence_of_paths(problem, errors, np.ones(8))
     one, other = np.array([[0, 0, 1, 1, 1, 0, 1, 0, 1], [0, 1, 0, 0, 0, 0, 0, 0, 0]], np.int8)
-    assert evidence(one) - evidence(other) == pytest.approx(slow(one) - slow(other))
+    evidence = Evidence(5.0, scale, 8)(
+        errors.swapaxes(1, 2), np.ones(8), np.column_stack([one, other])[:-1] * 1.0
+    )
+    assert evidence[0] - evidence[1] == pytest.approx(slow(one) - slow(other))

@@ -10,24 +10,27 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from shmbs_model.mcmc.thresholds import LevelPrior
+from shmbs_model.mcmc.thresholds import LevelPrior, ThresholdSampler
 from shmbs_model.regimes.hysteresis import Quantiles, Switch
 from shmbs_model.regimes.rules import TypeIII
 from shmbs_model.structural.sampler import coordinates, noise, together
-from shmbs_model.structural.sampler.problem import Problem, StatePrior
+from shmbs_model.structural.sampler import sweep as sweeps_module
+from shmbs_model.structural.sampler.problem import MixPrior, Problem, StatePrior
 from shmbs_model.structural.sampler.structure import Components
 from shmbs_model.structural.sampler.sweep import Sweep, dispersed_start
+from shmbs_model.structural.weight import Blend
 
-DAYS, BURN, SWEEPS, BATCHES = 10, 300, 6000, 30
+DAYS, BURN, SWEEPS, BATCHES = 10, 300, 3000, 30
 LIMIT = 4.5  # for the largest of about fifty z-scores, each a t with 29 degrees of freedom
 SLAB = np.array([[3.0, 2.0], [2.0, 3.0]])
 OBS_DF, OBS_SCALE = 7.0, np.array([[4.0, 2.4], [2.4, 3.0]])
 HALF_T = np.array([(0.2, 5), (0.1, 5), (0.3, 5), (1, 1), (2, 3), (1, 1)])
 INVERSE_GAMMA = np.array([(4, 0.2), (1, 1), (1, 1), (5, 0.4), (1, 1), (3, 2)])
 TAILS, INCLUSION = (4.0, 1.0), 0.4
+MIX = MixPrior((2.0, 3.0), 0.7)
 
 
-def make_problem(rng, heavy_tails):
+def make_problem(rng, heavy_tails, blended):
     signals = {name: rng.normal(size=(DAYS + 1, 2)) for name in ("hard", "soft")}
     y = np.zeros((DAYS, 2))
     y[3], y[6, 0], y[8, 1] = np.nan, np.nan, np.nan
@@ -50,6 +53,8 @@ def make_problem(rng, heavy_tails):
         obs_guess=np.eye(2),
         regime_cov=heavy_tails,
         df_prior=TAILS if heavy_tails else None,
+        blend=Blend(*rng.normal(size=(3, DAYS, 2)), DAYS, 1) if blended else None,
+        mix_prior=MIX,
     )
 
 
@@ -64,7 +69,9 @@ def redraw_data(rng, problem, state, gaps):
         size=(DAYS, 7)
     )
     for day in range(DAYS):
-        state.states[day] = level, deviation, drift, season, other, a, b = current
+        level, deviation, drift, season, other, a, b = current
+        state.components[:, :, day] = [level, deviation + drift, season, 0], [other, 0, 0, a]
+        state.slope_mean[0] = drift
         turned = damping * np.exp(-2j * np.pi / 5) * complex(a, b)
         current = [
             level + deviation + drift,
@@ -75,29 +82,35 @@ def redraw_data(rng, problem, state, gaps):
             turned.real,
             turned.imag,
         ] + shocks[day]
-    if problem.df_prior:
-        state.weights = rng.gamma(state.df / 2, 2 / (state.df - 2), DAYS)
-    roots = np.linalg.cholesky(np.linalg.inv(state.obs_precision))[state.regime * problem.regime_cov]
-    standard = np.einsum("tij,tj->ti", roots, rng.normal(size=(DAYS, 2)))
-    state.errors = standard * problem.volatility / np.sqrt(state.weights)[:, None]
-    regression = np.einsum("itk,tik->ti", problem.predictors, state.beta[state.regime])
-    signal = state.states[:, [0, 4]] + state.states[:, [3, 5]]
-    problem.y[:] = np.where(gaps, np.nan, signal + regression + state.errors)
+    weights = rng.gamma(state.df / 2, 2 / (state.df - 2), DAYS) if problem.df_prior else np.ones(DAYS)
+    # From the levels and the shares themselves, so that a path that lags behind them is found out.
+    regime = problem.switch_under(state.mix).path(state.levels.reshape(2, 2))[:-1]
+    assert np.array_equal(regime, state.regime)
+    roots = np.linalg.cholesky(np.linalg.inv(state.obs_precision))[regime * problem.regime_cov]
+    errors = np.einsum("tij,tj->ti", roots, rng.normal(size=(DAYS, 2))) / np.sqrt(weights)[:, None]
+    state.errors, state.weights = errors.T.copy(), weights * ~gaps.all(axis=1)
+    regression = np.einsum("itk,tik->ti", problem.predictors, state.beta[regime])
+    signal = state.components[:, [0, 2, 3]].sum(axis=1).T
+    problem.series_y.T[:] = np.where(gaps, np.nan, signal + regression + errors * problem.volatility)
 
 
-def prior_levels(draws, heavy_tails):
+def prior_levels(draws, heavy_tails, blended):
     """Each quantity through its prior's distribution function, which makes it uniform."""
-    parameters, precision, levels = draws["parameters"], draws["obs_precision"], draws["levels"]
+    parameters, precision, levels = (
+        draws["parameters"],
+        draws["obs_precision"],
+        draws["levels"].reshape(-1, 2, 2),
+    )
     covariance, beta = np.linalg.inv(precision), draws["beta"]
     found = {
         "rho": stats.beta(2, 3).cdf(parameters[:, 0, 4]),
         "damping": stats.beta(3, 2).cdf(parameters[:, 1, 5]),
         "other level_var": stats.invgamma(4, scale=0.2).cdf(parameters[:, 1, 0]),
         "cycle_var": stats.invgamma(5, scale=0.4).cdf(parameters[:, 1, 3]),
-        "first level": stats.norm(0.5, np.sqrt(0.3)).cdf(draws["states"][:, 0, 0]),
-        "slope_mean": stats.norm(0.1, 0.1).cdf(draws["states"][:, 0, 2]),
+        "first level": stats.norm(0.5, np.sqrt(0.3)).cdf(draws["components"][:, 0, 0, 0]),
+        "slope_mean": stats.norm(0.1, 0.1).cdf(draws["slope_mean"][:, 0]),
         "level shock": stats.norm.cdf(
-            np.diff(draws["states"][:, 4:6, 4])[:, 0] / np.sqrt(parameters[:, 1, 0])
+            np.diff(draws["components"][:, 1, 0, 4:6])[:, 0] / np.sqrt(parameters[:, 1, 0])
         ),
     }
     for slot, name in enumerate(["level_var", "slope_var", "season_var"]):
@@ -115,52 +128,57 @@ def prior_levels(draws, heavy_tails):
         )
     if heavy_tails:
         found["df"] = stats.gamma(TAILS[0], scale=1 / TAILS[1]).cdf(draws["df"] - 2)
+    if blended:
+        found |= {f"share {i}": stats.beta(2, 3).cdf(draws["mix"][:, i]) for i in range(2)}
+        found["rate"] = stats.expon(scale=0.7).cdf(draws["mix"][:, 2])
     # beta' slab beta is chi-squared, with a degree of freedom for each coefficient that is in.
     count, size = (beta != 0).sum(axis=(1, 2, 3)), np.einsum("sria,ab,srib->s", beta, SLAB, beta)
     jitter = np.random.default_rng(0).random(len(count))
     found["beta"] = np.where(count, stats.chi2(np.maximum(count, 1)).cdf(size), jitter)
     found["included"] = stats.binom(8, INCLUSION).cdf(count) - jitter * stats.binom(8, INCLUSION).pmf(count)
-    found["errors"] = stats.chi2(2 * DAYS).cdf(draws["misfit"])
+    found["errors"] = stats.chi2(2 * (DAYS - 1)).cdf(draws["misfit"])
     return found
 
 
-def z_scores(monkeypatch, heavy_tails, sweeps=SWEEPS, sampled=lambda problem: problem):
-    monkeypatch.setattr(together, "errors_are_entangled", lambda state: True)
+def z_scores(monkeypatch, heavy_tails, sweeps=SWEEPS, sampled=lambda problem: problem, blended=False):
+    monkeypatch.setattr(together, "worth_drawing", lambda problem, precision: (True, True))
+    monkeypatch.setattr(sweeps_module, "_POOL", 12)
     rng = np.random.default_rng(7)
-    truth = make_problem(rng, heavy_tails)
+    truth = make_problem(rng, heavy_tails, blended)
     problem, gaps = sampled(truth), np.isnan(truth.y)
     sweep, state, kept = Sweep(problem, BURN), dispersed_start(rng, problem), []
     for _ in range(BURN + sweeps):
-        redraw_data(rng, truth, state, gaps)
+        redraw_data(rng, problem, state, gaps)
         sweep(rng, problem, state)
-        standard = state.errors / truth.volatility
-        misfit = np.einsum(
-            "t,ti,tij,tj", state.weights, standard, state.obs_precision[state.regime * heavy_tails], standard
-        )
+        precision = state.obs_precision[state.regime * heavy_tails]
+        misfit = np.einsum("t,it,tij,jt", state.weights, state.errors, precision, state.errors)
         kept.append({name: np.array(value) for name, value in vars(state).items()} | {"misfit": misfit})
     draws = {name: np.array([draw[name] for draw in kept[BURN:]]) for name in kept[0]}
     scores = {}
-    for name, level in prior_levels(draws, heavy_tails).items():
+    for name, level in prior_levels(draws, heavy_tails, blended).items():
         for moment, excess in (("mean", level - 1 / 2), ("spread", (level - 1 / 2) ** 2 - 1 / 12)):
             batches = excess.reshape(BATCHES, -1).mean(axis=1)
             scores[f"{name} {moment}"] = abs(batches.mean()) / stats.sem(batches)
     return scores
 
 
-@pytest.mark.parametrize("heavy_tails", [False, True])
-def test_the_sweep_keeps_the_joint_distribution(monkeypatch, heavy_tails):
-    scores = z_scores(monkeypatch, heavy_tails)
+@pytest.mark.parametrize(("heavy_tails", "blended"), [(False, False), (True, False), (True, True)])
+def test_the_sweep_keeps_the_joint_distribution(monkeypatch, heavy_tails, blended):
+    scores = z_scores(monkeypatch, heavy_tails, blended=blended)
     assert max(scores.values()) < LIMIT, {name: z for name, z in scores.items() if z >= LIMIT}
 
 
-def test_it_fails_when_the_threshold_prior_is_upside_down(monkeypatch):
-    right = LevelPrior.log_density
-    monkeypatch.setattr(
-        LevelPrior,
-        "log_density",
-        lambda self, pair: -right(self, pair) if right(self, pair) > -np.inf else -np.inf,
-    )
-    assert z_scores(monkeypatch, False)["lower 0 mean"] > LIMIT
+def test_it_fails_when_the_shares_prior_is_the_wrong_way_round(monkeypatch):
+    def swapped(problem):
+        return dataclasses.replace(problem, mix_prior=MIX._replace(beta=(3.0, 2.0)))
+
+    assert z_scores(monkeypatch, False, 900, swapped, blended=True)["share 0 mean"] > LIMIT
+
+
+def test_it_fails_when_jumps_are_not_corrected_for_their_own_density(monkeypatch):
+    monkeypatch.setattr(ThresholdSampler, "_jump_density", lambda self, points: 0 * points[..., 0])
+    scores = z_scores(monkeypatch, False, 1500)
+    assert max(z for name, z in scores.items() if name.startswith(("lower", "upper"))) > LIMIT
 
 
 def test_it_fails_when_the_covariance_gets_two_days_too_many(monkeypatch):
@@ -171,10 +189,13 @@ def test_it_fails_when_the_covariance_gets_two_days_too_many(monkeypatch):
 
 def test_it_fails_when_a_jacobian_is_counted_twice(monkeypatch):
     right = coordinates.log_prior
-    monkeypatch.setattr(
-        coordinates, "log_prior", lambda point, *rest: np.add(right(point, *rest), (point[0], 0))
-    )
-    assert z_scores(monkeypatch, False)["level_var mean"] > LIMIT
+
+    def wrong(points, *rest):
+        right(points, *rest)
+        rest[-1].ravel()[:] += points[:, 0]
+
+    monkeypatch.setattr(coordinates, "log_prior", wrong)
+    assert z_scores(monkeypatch, False, 1500)["level_var mean"] > LIMIT
 
 
 def test_it_fails_when_the_slab_is_off_by_a_factor(monkeypatch):

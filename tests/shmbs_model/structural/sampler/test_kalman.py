@@ -8,6 +8,7 @@ from statsmodels.tsa.statespace.kalman_smoother import KalmanSmoother
 
 from shmbs_model.structural.joint_filter import predict_states
 from shmbs_model.structural.sampler import kalman
+from shmbs_model.structural.sampler.series_filter import SeriesFilter
 from shmbs_model.structural.sampler.structure import Components, lay_out, realise, with_constants
 
 DAYS = 14
@@ -16,9 +17,30 @@ PERIOD, FIRST_LEVEL, FIRST_LEVEL_VAR = 7.0, 2.0, 1.5
 LOADING = np.array([1.0, 0, 0, 1, 0, 1, 0])
 
 
+def components(slope_mean):
+    return Components(True, True, 3, PERIOD, (FIRST_LEVEL, FIRST_LEVEL_VAR), slope_mean, 0.7)
+
+
+def filter_for(has, parameters, values, variance, place=6):
+    """With these parameters among other candidates, and their log likelihood."""
+    found, totals = SeriesFilter(has, len(values), 8), np.zeros((2, 4))
+    candidates = np.random.default_rng(0).uniform(0.1, 0.9, (2, 9, 4))
+    candidates[place // 4, :, place % 4] = *parameters, 1, 0, 2.0
+    found.add_log_likelihood(candidates, values, variance / 2, totals)
+    found.select(place)
+    return found, totals.ravel()[place] - np.sum(~np.isnan(values)) * np.log(2 * np.pi) / 2
+
+
+def drawn_signal(found, values, variance, noise):
+    parts, errors = np.zeros((4, len(values))), np.empty(len(values))
+    found.draw(values, variance / 2, noise.copy(), parts, errors)
+    signal, seen = parts[[0, 2, 3]].sum(axis=0), ~np.isnan(values)
+    np.testing.assert_allclose((signal + errors)[seen], values[seen])
+    return signal
+
+
 def system_for(slope_mean, series=1):
-    has = Components(True, True, 3, PERIOD, (FIRST_LEVEL, FIRST_LEVEL_VAR), slope_mean, 0.7)
-    layout = lay_out([has] * series)
+    layout = lay_out([components(slope_mean)] * series)
     return layout, realise(layout.structure, np.tile(with_constants(np.array(PARAMETERS)), series))
 
 
@@ -58,31 +80,26 @@ def data():
     rng = np.random.default_rng(0)
     values = 2 + 0.5 * np.arange(DAYS) + rng.normal(size=DAYS)
     values[[0, 5, 6, DAYS - 1]] = np.nan
-    return values[:, None], rng.uniform(0.3, 1.2, (DAYS, 1))
+    return values, rng.uniform(0.3, 1.2, DAYS)
 
 
 @pytest.mark.parametrize("slope_mean", [(0.4, 0.0), (-0.3, 0.5)])
 def test_likelihood_and_smoother_match_a_dense_gaussian(data, slope_mean):
     values, variance = data
-    seen = ~np.isnan(values[:, 0])
+    seen = ~np.isnan(values)
     mean, covariance = dense_prior(slope_mean)
-    marginal = (covariance + np.diag(variance[:, 0]))[np.ix_(seen, seen)]
+    marginal = (covariance + np.diag(variance))[np.ix_(seen, seen)]
     gain = covariance[:, seen] @ np.linalg.inv(marginal)
-    layout, system = system_for(slope_mean)
-    design = layout.loadings[None]
 
-    filtered = kalman.run_filter(system, design, variance, values)
+    found, log_likelihood = filter_for(components(slope_mean), PARAMETERS, values, variance)
     found_mean, found_covariance = moments(
-        lambda noise: (
-            kalman.draw_states(system, design, variance, values, filtered, noise.reshape(DAYS, 8)) @ LOADING
-        ),
-        DAYS * 8,
+        lambda noise: drawn_signal(found, values, variance, noise), found.noise_size
     )
 
-    assert filtered.log_likelihood == pytest.approx(
-        stats.multivariate_normal(mean[seen], marginal).logpdf(values[seen, 0])
+    assert log_likelihood == pytest.approx(
+        stats.multivariate_normal(mean[seen], marginal).logpdf(values[seen])
     )
-    np.testing.assert_allclose(found_mean, mean + gain @ (values[seen, 0] - mean[seen]))
+    np.testing.assert_allclose(found_mean, mean + gain @ (values[seen] - mean[seen]))
     np.testing.assert_allclose(found_covariance, covariance - gain @ covariance[seen], atol=1e-9)
 
 
@@ -101,38 +118,45 @@ def test_two_series_match_statsmodels():
     peer.initialize_known(system.start_mean, np.diag(system.start_var))
     expected = peer.smooth()
 
-    design = layout.loadings[None]
-    filtered = kalman.run_filter(system, design, variance, values)
-    smoothed = kalman.draw_states(system, design, variance, values, filtered, np.zeros((DAYS, 16)))
+    design = layout.loadings * (~np.isnan(values) / np.sqrt(variance))[:, :, None]
+    standard = np.nan_to_num(values) / np.sqrt(variance)
+    mean, covariance = moments(
+        lambda noise: kalman.draw_states(system, design, standard, noise.reshape(DAYS, 16)).ravel(), DAYS * 16
+    )
 
-    assert filtered.log_likelihood == pytest.approx(expected.llf_obs.sum())
-    np.testing.assert_allclose(smoothed, expected.smoothed_state.T, atol=1e-8)
+    np.testing.assert_allclose(mean.reshape(DAYS, 14), expected.smoothed_state.T, atol=1e-8)
+    by_day = np.einsum("titj->ijt", covariance.reshape(DAYS, 14, DAYS, 14))
+    np.testing.assert_allclose(by_day, expected.smoothed_state_cov, atol=1e-8)
 
 
 def test_whitened_predictors_give_generalised_least_squares(data):
     values, variance = data
     rng = np.random.default_rng(2)
     predictors, regime = rng.normal(size=(DAYS, 2)), rng.integers(2, size=DAYS).astype(np.int8)
-    seen = ~np.isnan(values[:, 0])
-    marginal = (dense_prior((0.4, 0.3))[1] + np.diag(variance[:, 0]))[np.ix_(seen, seen)]
+    seen = ~np.isnan(values)
+    marginal = (dense_prior((0.4, 0.3))[1] + np.diag(variance))[np.ix_(seen, seen)]
     split = np.hstack([predictors * (regime == r)[:, None] for r in (0, 1)])[seen]
-    layout, system = system_for((0.4, 0.3))
+    split = np.column_stack([split, (values - dense_prior((0.4, 0.3))[0])[seen]])
+    masks = np.pad([[1.0, 1, 0, 0, 1], [0, 0, 1, 1, 1], [0, 0, 0, 0, 1]], ((0, 0), (0, 3)))
+    columns, whitened = (
+        np.column_stack([predictors, predictors, values, np.zeros((DAYS, 3))]),
+        np.empty((DAYS, 8)),
+    )
 
-    filtered = kalman.run_filter(system, layout.loadings[None], variance, values)
-    columns = kalman.whiten_predictors(system, layout.loadings[0], filtered, predictors, regime, 2)
+    filter_for(components((0.4, 0.3)), PARAMETERS, values, variance)[0].whiten(
+        columns, masks, regime, whitened
+    )
 
-    np.testing.assert_allclose(columns.T @ columns, split.T @ np.linalg.solve(marginal, split))
+    np.testing.assert_allclose((whitened.T @ whitened)[:5, :5], split.T @ np.linalg.solve(marginal, split))
 
 
 def test_local_level_draws_are_near_five_and_wider_in_the_gap():
-    layout = lay_out([Components(slope=False, level_start=(0.0, 1e4))])
-    system = realise(layout.structure, with_constants(np.array([0.05, 0, 0, 0, 0, 0])))
-    values, variance = np.array([[5, 5, np.nan, np.nan, 5, 5]]).T.copy(), np.full((6, 1), 0.02)
-    filtered = kalman.run_filter(system, layout.loadings[None], variance, values)
-    noises = np.random.default_rng(3).standard_normal((2000, 6, 2))
-    draws = np.array(
-        [kalman.draw_states(system, layout.loadings[None], variance, values, filtered, n) for n in noises]
+    values, variance = np.array([5, 5, np.nan, np.nan, 5, 5]), np.full(6, 0.02)
+    found, _ = filter_for(
+        Components(slope=False, level_start=(0.0, 1e4)), [0.05, 0, 0, 0, 0, 0], values, variance
     )
+    noises = np.random.default_rng(3).standard_normal((1000, found.noise_size))
+    draws = np.array([drawn_signal(found, values, variance, noise) for noise in noises])
     np.testing.assert_allclose(draws.mean(axis=0), 5, atol=0.03)
     assert draws.std(axis=0)[[2, 3]].min() > 1.4 * draws.std(axis=0)[[0, 1, 4, 5]].max()
 
