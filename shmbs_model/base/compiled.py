@@ -21,6 +21,7 @@ Regimes = Annotated[Array, numba.int8[::1]]
 
 # No fast math: under it, a kernel fresh from the compiler and one from the disk can differ in their last digits.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "nogil": True, "no_cfunc_wrapper": True}
+_PIECE_OPTIONS: dict[str, Any] = _OPTIONS | {"_nrt": False, "no_cpython_wrapper": True}
 
 
 def kernel(function: Function, **options: Any) -> Function:
@@ -43,7 +44,7 @@ def inlined(function: Function) -> Function:
 
 def piece(function: Function) -> Function:
     """A piece of a `bare_kernel`. It is compiled once, however many places call it."""
-    return cast(Function, numba.njit(**_OPTIONS | {"_nrt": False, "no_cpython_wrapper": True})(function))
+    return cast(Function, numba.njit(**_PIECE_OPTIONS)(function))
 
 
 def unit_free(values: Array) -> Array:
