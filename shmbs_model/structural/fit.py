@@ -22,9 +22,10 @@ from shmbs_model.news.record import GROUP, NewsRecord
 from shmbs_model.regimes.hysteresis import Quantiles, Switch, known_in
 from shmbs_model.regimes.rules import BUILT_IN, SIGNALS, RegimeIndicator, find_indicator
 from shmbs_model.results.base_fit import BaseFit
-from shmbs_model.results.summary import interval, regime_lines
+from shmbs_model.results.summary import regime_lines
 from shmbs_model.risk.forecast import Forecast, assumption_about
 from shmbs_model.risk.predictive import Predictive
+from shmbs_model.structural import describe
 from shmbs_model.structural.design import Design
 from shmbs_model.structural.events import EventScale
 from shmbs_model.structural.one_step import Forecaster
@@ -162,9 +163,8 @@ class Fit(BaseFit):
         design = self._current
         if not design.garches:
             return pd.DataFrame()
-        return (
-            self.returns - [garch.mean * garch.scale for garch in design.garches]
-        ) / self.conditional_volatility()
+        means = [garch.mean * garch.scale for garch in design.garches]
+        return (self.returns - means) / self.conditional_volatility()
 
     def correlation(self) -> pd.DataFrame:
         """The correlation of the noise on the day after the last. Under constant errors it does not move."""
@@ -242,10 +242,8 @@ class Fit(BaseFit):
     def _with_history(self, history: History, news: EventScale | None = None) -> Self:
         changed, held = super()._with_history(history), self._current.news
         news = news or (held and EventScale(held.record, history, held.is_signal))
-        changed._current, changed._latest = (
-            dataclasses.replace(self._training, history=history, news=news),
-            None,
-        )
+        changed._current = dataclasses.replace(self._training, history=history, news=news)
+        changed._latest = None
         return changed
 
     def _forecaster(self) -> Forecaster:
@@ -296,93 +294,41 @@ class Fit(BaseFit):
     def _sections(self) -> dict[str, list[str] | pd.DataFrame]:
         sections: dict[str, list[str] | pd.DataFrame] = {}
         if self._sampled_signals:
-            sections["Thresholds (mean and 90% interval)"] = self._threshold_table()
+            sections["Thresholds (mean and 90% interval)"] = describe.threshold_table(
+                self.thresholds(), self.diagnostics
+            )
             sections["Time in each regime"] = regime_lines(self.regime_probability())
         if self._training.blend:
-            sections["Share of news in D (mean and 90% interval)"] = self._weight_lines()
+            sections["Share of news in D (mean and 90% interval)"] = describe.weight_lines(
+                self.diagnostics, self._history.assets
+            )
         inclusion = self.inclusion()
         chosen = inclusion[inclusion["chosen"]].drop(columns="chosen")
         highest = f"; the highest is {inclusion['probability'].max():.2f}" if len(inclusion) else ""
         sections["Predictors chosen (inclusion probability above 0.5)"] = (
             chosen if len(chosen) else [f"None of {self.posterior.sizes['predictor']} candidates{highest}."]
         )
-        sections["Components (posterior means)"] = self._component_table()
+        sections["Components (posterior means)"] = describe.component_table(
+            self.posterior, self._training.settings.season
+        )
         if self._training.news:
-            sections["Events in the variance"] = self._news_lines(self._training.news)
+            sections["Events in the variance"] = describe.news_lines(
+                self._training.news, self._history.training_days
+            )
         notes = zip(self._history.assets, self._training.garches, strict=False)
         if failed := [f"{asset}: {garch.note}." for asset, garch in notes if garch.note]:
             sections["GARCH step"] = failed
         return sections
-
-    def _threshold_table(self) -> pd.DataFrame:
-        levels = [
-            (
-                signal,
-                "(quantile level)",
-                bound,
-                *self.diagnostics.loc[f"q_{signal}[{bound}]", ["mean", "q05", "q95"]],
-            )
-            for signal in self._sampled_signals
-            for bound in BOUNDS
-        ]
-        rows: dict[tuple[str, str], dict[str, str]] = {}
-        for signal, asset, bound, *spread in [*levels, *self.thresholds().itertuples(index=False)]:
-            rows.setdefault((signal, asset), {"signal": signal, "asset": asset})[bound] = interval(*spread)
-        return pd.DataFrame(rows.values()).sort_values("signal", kind="stable")
-
-    def _news_lines(self, news: EventScale) -> list[str]:
-        factor = news.factor[: self._history.training_days]
-        lines = [
-            f"News multiplies the sd by {np.median(factor):.2f} on a usual day, by over 1.5 on "
-            f"{np.mean(factor > 1.5):.1%} of days, and by {factor.max():.2f} at most."
-        ]
-        return (
-            lines
-            + ["The soft signal is the events': minus the log of the next day's factor."] * news.is_signal
-        )
-
-    def _weight_lines(self) -> list[str]:
-        spread = self.diagnostics[["mean", "q05", "q95"]]
-        lines = [f"{name}: {interval(*spread.loc[f'news_weight[{name}]'])}" for name in self._history.assets]
-        if "news_rate" in self.posterior:
-            lines.append(
-                "These hold on a day with the usual number of articles. The odds of news grow with "
-                f"(1 + articles) to the power {interval(*spread.loc['news_rate'])}."
-            )
-        return lines
-
-    def _component_table(self) -> pd.DataFrame:
-        means = self.posterior.mean(SAMPLE)
-        seasons: Any = self._training.settings.season
-        table = pd.DataFrame(
-            {"asset": self._history.assets, "season": [length or "none" for length in seasons]}
-        )
-        for name in (
-            "level_var",
-            "slope_var",
-            "season_var",
-            "cycle_var",
-            "rho",
-            "slope_mean",
-            "damping",
-        ):
-            if name in means and means[name].any():
-                table[name] = means[name].to_numpy()
-        noise = np.diagonal(means["obs_cov"].to_numpy(), axis1=-2, axis2=-1)
-        for regime, variances in enumerate(np.atleast_2d(noise)):
-            table[f"obs_var[{regime}]" if noise.ndim > 1 else "obs_var"] = variances
-        return table
 
     def _stored(self) -> tuple[dict[str, xr.Dataset], dict[str, Any]]:
         header: dict[str, Any] = {
             "garch": [dataclasses.asdict(garch) for garch in self._training.garches],
             "tails": "shared" if self._training.shared_tails else "own",
         }
+        groups = {"daily": self._daily}
         if news := self._current.news:
-            return {"daily": self._daily, GROUP: news.record.to_dataset()}, header | {
-                "event_signal": int(news.is_signal)
-            }
-        return {"daily": self._daily}, header
+            groups[GROUP], header["event_signal"] = news.record.to_dataset(), int(news.is_signal)
+        return groups, header
 
     @classmethod
     def _restored(
