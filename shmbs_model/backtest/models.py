@@ -1,7 +1,7 @@
 """The Bayesian models behind the backtest's protocol, and how any model is found by name."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from importlib import metadata
 from typing import Any
 
@@ -35,23 +35,52 @@ _BASELINES: dict[str, Any] = {
     "gjr-shrunk": ArmaGarch("gjr-shrunk", SHRUNK_GJR, has_lag=False),
 }
 FIXED_ERRORS = (*_BASELINES, "har", "har-garch", PRICE_GARCH, NEWS_GARCH)  # --errors does not reach these
+_PLUS_NEWS = "+news"
+_WITH_NEWS = tuple(name + _PLUS_NEWS for name in (NO_REGIME, *BUILT_IN))
 NAMES = (*FIXED_ERRORS, NO_REGIME, "mbs-sentiment", *BUILT_IN)
 
 
 @dataclass(frozen=True)
 class Structural:
-    """SH-MBS-GARCH under one indicator, or under none."""
+    """SH-MBS-GARCH under one indicator, or under none. With a partner `without_news`, it reads the events."""
 
     name: str
     indicator: RegimeIndicator | None
     options: dict[str, Any]
     sampling: dict[str, int]
     without_d: str | None = None
+    without_news: str | None = None
+    has_event_signal: bool = False  # the regime reads that in place of D
 
     @property
     def reads_d(self) -> bool:
-        return bool(self.options.get("soft_lags")) or (
-            self.indicator is not None and "soft" in self.indicator.signals
+        reads_soft = bool(self.options.get("soft_lags")) or self._has_soft_regime
+        return reads_soft and not self.has_event_signal
+
+    @property
+    def reads_news(self) -> bool:
+        return self.without_news is not None
+
+    reads_bars = reads_news
+
+    @property
+    def prior_seen(self) -> dict[str, Any] | None:
+        return load_prior(self.options.get("news_prior")).seen if self.reads_news else None
+
+    @property
+    def _has_soft_regime(self) -> bool:
+        return self.indicator is not None and "soft" in self.indicator.signals
+
+    def with_news(self, has_index: bool) -> "Structural":
+        """With no index, all the soft information comes from the events, so the partner is the model without D."""
+        has_event_signal = self.reads_d and not has_index
+        partner = self.without_d if has_event_signal else self.name
+        return replace(
+            self,
+            name=self.name + _PLUS_NEWS,
+            without_d=None,
+            without_news=partner,
+            has_event_signal=has_event_signal,
         )
 
     def forecast(self, window: Window) -> Outcome:
@@ -62,13 +91,16 @@ class Structural:
             else value
             for name, value in self.options.items()
         }
-        if self.indicator is None or "soft" not in self.indicator.signals:
+        if self.reads_news:
+            options |= _news_of(window) | {"bars": window.bars}
+        if self.has_event_signal or not self._has_soft_regime:
             options["weight"] = "fixed"  # only an indicator that reads D can say what share of it is news
         model = SHMBSGARCH(
             window.train, window.soft, regime=self.indicator, calendar=window.calendar, **options
         )
         fit = model.fit(seed=window.seed, jobs=1, **self.sampling)  # type: ignore[arg-type]
-        updated = fit.update(window.test, window.soft)
+        later = window.test if window.bars is None else window.bars.loc[window.test.index]
+        updated = fit.update(later, window.soft)
         return Outcome(updated.one_step().select(slice(-1)), fit.fitted(), paths=_simulator(updated))
 
 
@@ -158,7 +190,10 @@ def find_models(
     objects = [name_of(choice) for choice in choices if not isinstance(choice, str)]
 
     def add(choice: Any) -> None:
-        model = _find(choice, options, sampling)
+        if isinstance(choice, str) and choice.lower().endswith(_PLUS_NEWS):
+            model = _find(_without_suffix(choice), options, sampling).with_news(has_index)
+        else:
+            model = _find(choice, options, sampling)
         name = name_of(model)
         if getattr(model, "reads_d", False) and not has_index:
             raise InputError(
@@ -179,6 +214,13 @@ def find_models(
     for choice in (ZERO, *choices):
         add(choice)
     return list(models.values())
+
+
+def _without_suffix(choice: str) -> str:
+    if choice.lower() not in map(str.lower, _WITH_NEWS):
+        known = ", ".join([NEWS_GARCH, *_WITH_NEWS])
+        raise InputError(f"Unknown model '{choice}'. The models of news are {known}.")
+    return choice[: -len(_PLUS_NEWS)]
 
 
 def _find(choice: Any, options: dict[str, Any], sampling: dict[str, int]) -> Any:

@@ -9,14 +9,14 @@ import pandas as pd
 from shmbs_model.backtest.pooled import paired
 from shmbs_model.news.feed import Feed
 from softinfo.calendar import exchange_zone
-from softinfo.events.kinds import OTHER
+from softinfo.events.kinds import OTHER, RESULTS_DUE, RESULTS_OUT
 
 _RECENT, _ANNOUNCED = pd.Timedelta(days=7), pd.Timedelta(days=60)
 _HEADLINES = 3  # for each flagged day
 
 
 def flagged_headlines(forecasts: pd.DataFrame, without_news: Mapping[str, str], feed: Feed) -> pd.DataFrame:
-    """For each flagged day, events known by its cut-off: those that announce it, then the latest."""
+    """For each flagged day, events known by its cut-off: those that announce it, those of results, the latest."""
     flagged = pd.concat([paired(forecasts, *pair).query("is_flagged") for pair in without_news.items()])
     flagged = flagged[["date", "asset"]].drop_duplicates()
     days = pd.DatetimeIndex(
@@ -36,9 +36,9 @@ def flagged_headlines(forecasts: pd.DataFrame, without_news: Mapping[str, str], 
             age = cut_offs[rows["date"]].array - rows["time"]
             announces = rows["expected_date"].between(day_before[rows["date"]].to_numpy(), rows["date"])
             is_behind = (age >= pd.Timedelta(0)) & ((age <= _RECENT) | (announces & (age <= _ANNOUNCED)))
-            ranked = rows.assign(announces=announces)[is_behind].sort_values(
-                ["announces", "time"], ascending=False
-            )
+            ranked = rows.assign(
+                announces=announces, of_results=rows["kind"].isin([RESULTS_DUE, RESULTS_OUT])
+            )[is_behind].sort_values(["announces", "of_results", "time"], ascending=False)
             parts.append(ranked.drop_duplicates(["date", "headline"]).groupby("date").head(_HEADLINES))
     table = pd.concat(parts).sort_values(["date", "asset"], kind="stable", ignore_index=True)
     local = table["time"].dt.tz_convert(exchange_zone(feed.calendar)).dt.tz_localize(None)

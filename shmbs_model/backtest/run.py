@@ -85,6 +85,7 @@ def run_backtest(
     tasks = [_task(found, *parts, settings.seed) for found in chosen for parts in windows]
     target = Path(folder).expanduser() if folder else None
     results = [
+        # Said once above, and not again for every window.
         done._replace(warnings=[text for text in done.warnings if text not in of_the_feed])
         for done in _run_all(tasks, WindowStore(target), workers)
     ]

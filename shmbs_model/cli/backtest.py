@@ -16,9 +16,9 @@ from softinfo.parallel import Workers
 
 _MODELS_HELP = (
     "Any of zero, mean, arma-garch, garch-t, gjr-skewt, gjr-shrunk, ewma, fhs, har, har-garch, price-garch, "
-    "news-garch, mbs-garch, mbs-sentiment, I, II, III, IV and module:Name. Default: the GARCH baselines, "
-    "mbs-garch and I to IV; with --events, gjr-skewt, price-garch and news-garch. A portfolio or a horizon "
-    "adds ewma, fhs and gjr-shrunk."
+    "news-garch, mbs-garch, mbs-sentiment, I, II, III, IV, NAME+news for mbs-garch and I to IV, and "
+    "module:Name. Default: the GARCH baselines, mbs-garch and I to IV; with --events, gjr-skewt, price-garch "
+    "and news-garch. A portfolio or a horizon adds ewma, fhs and gjr-shrunk."
 )
 _HOLDINGS_HELP = "Judge a portfolio: a table of asset and value, in money and below 0 for a short."
 

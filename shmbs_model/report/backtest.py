@@ -107,12 +107,13 @@ def _each_asset_blocks(result: Backtest) -> list[Block]:
 
 
 def _all_assets_blocks(result: Backtest) -> list[Block]:
+    blocks = []
+    # With one pair of models, the figure of what news gained has shown it.
+    if len(result.models) > (3 if result.without_news else 1):
+        caption = "The mean over the assets. A real gain builds steadily. A jump comes from a few days."
+        blocks.append(Block("Cumulative gain", caption, plots.pooled_gain(result)))
     return [
-        Block(
-            "Cumulative gain",
-            "The mean over the assets. A real gain builds steadily. A jump comes from a few days.",
-            plots.pooled_gain(result),
-        ),
+        *blocks,
         Block(
             "Breaches of value at risk",
             "One asset in 20 may leave the grey band.",

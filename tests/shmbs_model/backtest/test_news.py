@@ -7,6 +7,7 @@ import statsmodels.api as sm
 from scipy import stats
 
 from shmbs_model import NewsGARCH, Predictive, load_backtest, run_backtest
+from shmbs_model.backtest.models import find_models
 from shmbs_model.backtest.news import prior_notes
 from shmbs_model.report.backtest import backtest_section
 from softinfo import DataWarning, InputError
@@ -174,7 +175,38 @@ def test_known_dates_alone_serve(returns, is_due):
     assert found.problems() == []
 
 
+@pytest.mark.parametrize(
+    ("has_index", "expected"),
+    [
+        (True, {"III+news": "III", "IV+news": "IV", "mbs-garch+news": "mbs-garch"}),
+        (False, {"III+news": "I", "IV+news": "mbs-garch", "mbs-garch+news": "mbs-garch"}),
+    ],
+)
+def test_each_partner_is_the_same_model_with_no_news_in_it(has_index, expected):
+    models = find_models("iii+news,IV+News,mbs-garch+news", has_index, {}, {}, has_news=True)
+    assert {model.name: model.without_news for model in models[1:] if model.reads_news} == expected
+    assert set(expected.values()) <= {model.name for model in models}
+
+
+def test_the_structural_model_reads_known_dates_and_no_later_news(returns, is_due):
+    returns, events = returns.iloc[:170, :2].copy(), events_on(is_due.iloc[:, :2], 8)
+    options = SMALL | {"models": "IV+news", "errors": "garch", "draws": 20, "burn": 20, "chains": 1}
+    options["event_dates"] = events[["asset", "date"]].assign(when="before")
+    before = run_backtest(returns, events=events, **options)
+    assert set(before.windows["error"]) == {""}
+    own = before.forecasts.query("model == 'IV+news'")
+    assert own.merge(events[["date", "asset"]])["news_factor"].min() > 1.3
+    assert not any(text.startswith("D ") for text in before.findings())
+    returns.iloc[130:] *= -2
+    burst = events_on(pd.DataFrame(True, DAYS[130:], ASSETS[:2]), 8)
+    after = run_backtest(returns, events=pd.concat([events, burst]), **options).forecasts
+    is_earlier = after["date"] <= DAYS[130]
+    pd.testing.assert_series_equal(before.forecasts["sd"][is_earlier], after["sd"][is_earlier])
+
+
 def test_bad_requests(returns, is_due):
+    with pytest.raises(InputError, match=r"The models of news are news-garch, mbs-garch\+news"):
+        run_backtest(returns, models="garch-t+news", events=events_on(is_due, 8), **SMALL)
     with pytest.raises(InputError, match="needs events"):
         run_backtest(returns, models="news-garch", **SMALL)
     with pytest.raises(InputError, match="not before the open"):
