@@ -3,14 +3,16 @@
 import functools
 
 import numpy as np
+import pandas as pd
 from common import arguments, show
-from labelled import sentfin, twitter
+from labelled import sentfin, sentivent, twitter
 from scipy.stats import mannwhitneyu
 from vaderSentiment.vaderSentiment import SentimentIntensityAnalyzer
 
 from connectors.parsing.cleaning import clean_text
+from softinfo import score_news
 from softinfo.settings import ScoreSettings
-from softinfo.text.scorer import Plan, Story, StoryScorer
+from softinfo.text.scorer import Plan, StoryScorer
 from softinfo.text.taggers import HEAVY, find_tagger
 from softinfo.text.types import Mention
 
@@ -19,18 +21,27 @@ VADER = SentimentIntensityAnalyzer()
 
 
 @functools.cache
-def score(method, text):
+def scores_of(method, texts):
     if method == "VADER":
-        return VADER.polarity_scores(text)["compound"]
-    if method == "finance + 0.05 x SenticNet":
-        return score("finance", text) + 0.05 * score("paper", text)
-    return sum(row[3] for row in SCORERS[method].score([Story(None, "", (clean_text(text),))], False))
+        return np.array([VADER.polarity_scores(text)["compound"] for text in texts])
+    news = pd.DataFrame({"id": range(len(texts)), "date": "2024-03-04", "text": texts}).drop_duplicates(
+        "text"
+    )
+    # Copies that differ only in markup or spaces would count as repeats on one day.
+    news["date"] = pd.date_range("1990-01-01", periods=len(news))
+    found = score_news(news, method=method, level="article", calendar="none", jobs=1)
+    by_text = {texts[int(row.id)]: row.score for row in found.itertuples()}
+    return np.array([by_text.get(text, 0.0) for text in texts])
 
 
 def scored(method, items):
-    return np.array([score(method, item.text) for item in items]), np.array(
-        [next(iter(item.labels.values())) for item in items]
-    )
+    labels = np.array([next(iter(item.labels.values())) for item in items])
+    return scores_of(method, tuple(item.text for item in items)), labels
+
+
+def auc(scores, labels):
+    good, bad = scores[labels > 0], scores[labels < 0]
+    return mannwhitneyu(good, bad).statistic / len(good) / len(bad)
 
 
 def classes(scores, band):
@@ -57,7 +68,8 @@ def best_band(scores, labels):
 def by_entity(method, items, band):
     """Accuracy over the entities of headlines with several. Each is looked for where the labels say it is."""
     right = []
-    for text, labels in items:
+    for (written, labels), whole in zip(items, scored(method, items)[0], strict=True):
+        text = clean_text(written)
         mentions = [
             Mention(name, text.find(name), text.find(name) + len(name), True)
             for name in labels
@@ -65,10 +77,7 @@ def by_entity(method, items, band):
         ]
         rows = SCORERS[method].method.score([(text, mentions)]) if method in SCORERS and mentions else []
         found = {asset: value for _, asset, value, _, _ in rows}
-        right += [
-            classes(found[name] if name in found else score(method, text), band) == label
-            for name, label in labels.items()
-        ]
+        right += [classes(found.get(name, whole), band) == label for name, label in labels.items()]
     return np.mean(right)
 
 
@@ -88,22 +97,27 @@ def tagger_accuracy(data, name):
 
 
 def main():
-    data = arguments(__doc__).data
+    options = arguments(__doc__, method="")
+    data = options.data
+    if options.method:  # a model is slow, so only the held-out sentences that AUC needs
+        items = [item for item in sentivent(data, True) if item.labels[""]]
+        show("SENTiVENT, held out", [{"method": options.method, "AUC": auc(*scored(options.method, items))}])
+        return
     sets = {
         "SEntFiN": [
             [item for item in sentfin(data, half) if len(item.labels) == 1] for half in (False, True)
         ],
         "Twitter": [twitter(data, half) for half in (False, True)],
+        "SENTiVENT": [sentivent(data, half) for half in (False, True)],
     }
     several = [item for item in sentfin(data, True) if len(item.labels) > 1]
     mixed = [item for item in several if len(set(item.labels.values())) > 1]
     rows = []
-    for method in ("VADER", "paper", "finance", "finance + 0.05 x SenticNet"):
+    for method in ("VADER", "paper", "finance"):
         row = {"method": method}
         for name, (tuning, held_out) in sets.items():
             band, (scores, labels) = best_band(*scored(method, tuning)), scored(method, held_out)
-            good, bad = scores[labels > 0], scores[labels < 0]
-            row[f"{name} AUC"] = mannwhitneyu(good, bad).statistic / len(good) / len(bad)
+            row[f"{name} AUC"] = auc(scores, labels)
             row[f"{name} F1"] = macro_f1(classes(scores, band), labels)
             if name == "SEntFiN":
                 entities = {

@@ -25,9 +25,9 @@ from softinfo.text.repeats import Seen
 from softinfo.text.scorer import Plan, Scored, Story, collector_paused, rescored, score_stories
 from softinfo.text.tickers import TickerMap
 
-_BATCH_STORIES, _BATCH_CHARACTERS = 4000, 2_000_000
+_BATCH_STORIES, _BATCH_CHARACTERS = 12_000, 3_000_000
 _MOST_OBJECTS = 200_000
-_OUTSIDE_SHARE = 8  # a model may be a thousand times slower, and smaller batches spread over a cluster
+_OUTSIDE_SHARE = 24  # a model may be a thousand times slower, and smaller batches spread over a cluster
 _COLUMNS: dict[str, dict[str, Any]] = {
     "sentence": {
         "id": str,

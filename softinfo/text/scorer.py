@@ -157,7 +157,7 @@ class StoryScorer:
 
     def score(self, stories: Sequence[Story], with_text: bool) -> list[Scored]:
         rows = self._rows([self.kept(story) for story in stories], with_text)
-        if any(story.tagged for story in stories):
+        if any(map(operator.attrgetter("tagged"), stories)):
             rows = self._with_tagged(stories, rows, with_text)
         return rows if not stories or stories[0].score is None else _with_given_scores(stories, rows)
 

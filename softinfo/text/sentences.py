@@ -5,7 +5,7 @@ import re
 from softinfo.text.words import is_headline_case
 
 _END = re.compile(
-    r"""(?<![.!?…])[.!?…]++["'”’)\]]*+(?: ++(?=["'“‘(\[$#@]*+(\w{1,20}+))"""
+    r"""[.!?…](?<![.!?…]{2})[.!?…]*+["'”’)\]]*+(?: ++(?=["'“‘(\[$#@]*+(\w{1,20}+))"""
     # Scraped text often loses the space after a stop.
     r"""|(?<=[a-z]{2}\.)(?!Com\b)(?=([A-Z][a-z]{1,20}+) ))"""
 )

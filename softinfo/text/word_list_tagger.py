@@ -52,6 +52,7 @@ _NUMBERS = {usage: number for number, usage in enumerate(_USAGES)}
 _TAG_OF = np.array([TAGS.index(usage[0]) for usage in _USAGES])
 _IS_EITHER = np.array([bool(usage[1]) for usage in _USAGES])
 _OPENS = np.array([usage[_OPENS_OBJECT] for usage in _USAGES], np.intp)
+BEFORE_STOP = np.array([_NUMBERS[tag, either, "stop", opens] for tag, either, _, opens in _USAGES])
 _SETTLED = np.full((len(_USAGES), len(_USAGES), 2), -1, np.int16)  # what `settled` gave, as cases turn up
 
 
@@ -64,7 +65,10 @@ def _penn_tag(key: str) -> str:
         return "CD"
     if key.endswith(_ADJECTIVE_ENDINGS) or ("-" in key and not key.endswith("s")):
         return "JJ"
-    return next((tag for ending, tag in _BY_ENDING if key.endswith(ending)), "NNP")
+    for ending, tag in _BY_ENDING:
+        if key.endswith(ending):
+            return tag
+    return "NNP"
 
 
 def usage_of(core: str, after: str) -> Usage:
@@ -74,7 +78,8 @@ def usage_of(core: str, after: str) -> Usage:
     key = key_of(core)
     if key.endswith("n't"):
         return "AUX", "", "verb", False
-    key, _, clitic = key.partition("'") if key.endswith(("'ll", "'ve", "'re", "'d", "'m")) else (key, "", "")
+    is_fused = "'" in key and key.endswith(("'ll", "'ve", "'re", "'d", "'m"))
+    key, _, clitic = key.partition("'") if is_fused else (key, "", "")
     penn, classes = _penn_tag(key), word_classes(key)
     tag = _CLOSED.get(key) or universal(penn)
     either = ""
@@ -133,11 +138,6 @@ def tags_in_context(usages: Sequence[Usage]) -> list[str]:
 
 def usage_number(core: str) -> int:
     return _NUMBERS[usage_of(core, "")]
-
-
-def number_before(number: int, marks: str) -> int:
-    """The same word's number when these marks follow it."""
-    return _NUMBERS[before_stop(_USAGES[number])] if marks.strip("'") else number
 
 
 def tag_numbers(usages: np.ndarray) -> np.ndarray:

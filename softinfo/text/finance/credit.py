@@ -10,6 +10,7 @@ from softinfo.text.finance.sentence import Clause, Hit, Sentence
 _VIEWS = frozenset(
     "buy sell bullish bearish overweight underweight positive negative cautious upbeat".split()
 )
+_FAINT = 0.25  # a clause with nothing stronger has said nothing of its names yet
 _NEW_SUBJECT = frozenset(("contrast", "turn", "stop"))
 
 
@@ -33,7 +34,7 @@ def credited(sentence: Sentence, named: Sequence[Named]) -> dict[str, list[tuple
 def _owners(sentence: Sentence, inside: list[list[Named]]) -> list[dict[str, None]]:
     clauses = sentence.clauses
     owners = [dict.fromkeys(name.asset for name in names) for names in inside]
-    has_terms = [any(hit.value for hit in clause.hits) for clause in clauses]
+    has_terms = [any(abs(hit.value) > _FAINT for hit in clause.hits) for clause in clauses]
     is_foreign = [
         not own and _has_other_subject(sentence, clause) for clause, own in zip(clauses, owners, strict=True)
     ]
@@ -121,6 +122,11 @@ def _share(sentence: Sentence, hit: Hit, asset: str, names: list[Named]) -> floa
     has_object = any(0 <= name.start - hit.end < 2 for name in names) or (
         following.isalpha() and not is_ordinary(following)
     )
+    has_object |= sentence.keys[hit.end - 1].endswith("grades") and following in (
+        "",
+        "to",
+        "it",
+    )  # "Talbo downgrades"
     if is_passive:
         return 1.0 if is_before else 0.0
     return 0.0 if is_before and has_object else 1.0

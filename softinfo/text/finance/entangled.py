@@ -10,9 +10,9 @@ from softinfo.text.finance.causes import CAUSAL
 from softinfo.text.finance.clauses import OPENED_BY, Clauses
 from softinfo.text.finance.entries import MOVES
 from softinfo.text.finance.figures import FIGURE_REACH, PAST_REACH
-from softinfo.text.finance.joining import REACH_AHEAD, REACH_BACK
 from softinfo.text.finance.marks import NEGATION_REACH
 from softinfo.text.finance.matching import Lexicon, Matches
+from softinfo.text.finance.moved import REACH_AHEAD, REACH_BACK
 from softinfo.text.finance.passage import Passage
 from softinfo.text.finance.vocabulary import DIGITS
 

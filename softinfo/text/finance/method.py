@@ -1,6 +1,7 @@
 """The finance method: find the hits, cut clauses, join moves to things, negate, and credit each company."""
 
 import itertools
+import operator
 import threading
 from collections.abc import Iterator, Mapping, Sequence
 
@@ -22,7 +23,7 @@ from softinfo.text.taggers import HEAVY, HEAVY_WEIGHT, Tagger, heaviest
 from softinfo.text.types import ALL, Explanation, Kept, SentenceScore, Term
 from softinfo.text.word_list_tagger import TAGS
 
-_AT_ONCE = 10_000  # sentences
+_AT_ONCE = 30_000  # sentences
 _IS_HEAVY = np.array([tag in HEAVY for tag in TAGS])
 Credit = dict[str, list[tuple[Hit, float]]]
 
@@ -81,12 +82,9 @@ class FinanceMethod:
 
     def _read(self, sentences: Sequence[Kept]) -> tuple[Passage, Matches, Clauses, dict[int, list[Named]]]:
         with self._numbering:
-            passage = Passage([text for text, _ in sentences], self._words, self._tagger)
-        named = {
-            number: passage.hide_names(number, mentions)
-            for number, (_, mentions) in enumerate(sentences)
-            if mentions
-        }
+            passage = Passage(list(map(operator.itemgetter(0), sentences)), self._words, self._tagger)
+        with_mentions = itertools.compress(itertools.count(), map(operator.itemgetter(1), sentences))
+        named = {number: passage.hide_names(number, sentences[number][1]) for number in with_mentions}
         matches = self._matcher.find(passage)
         return passage, matches, find_clauses(passage, matches, self._lexicon, self._words.cue_bits), named
 

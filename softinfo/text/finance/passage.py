@@ -13,7 +13,7 @@ from softinfo.text.finance.vocabulary import GAP, Vocabulary
 from softinfo.text.taggers import Tagger
 from softinfo.text.types import Mention
 from softinfo.text.word_list_tagger import TAGS, WordListTagger, tag_numbers
-from softinfo.text.words import chunk_starts, chunks_of, spaced
+from softinfo.text.words import chunk_starts, chunks_of, key_of, spaced, split_chunk
 
 _TAG_NUMBERS = {tag: number for number, tag in enumerate(TAGS)}
 
@@ -27,18 +27,21 @@ class Named(NamedTuple):
 
 
 class Passage:
-    """Each array has an item for each chunk. A gap stands before every sentence, and after the last."""
+    """Each array has an item for each chunk. A gap stands before every sentence, and after the last.
+
+    The sentences have been through `clean_text`, so they hold no gap and no space but the plain one.
+    """
 
     def __init__(self, sentences: Sequence[str], words: Vocabulary, tagger: Tagger) -> None:
         self.sentences = sentences
-        text = f" {GAP} ".join(sentences)
-        if text.count(GAP) >= len(sentences):
-            text = f" {GAP} ".join(sentence.replace(GAP, "\1") for sentence in sentences)
-        # Arrow splits as Python does, and makes no object for each word.
-        whole = pa.array([f"{GAP} {spaced(text)} {GAP}".encode(errors="replace")], pa.large_string())
-        chunks = pc.utf8_split_whitespace(whole).values.dictionary_encode()
-        distinct = chunks.dictionary.to_numpy(zero_copy_only=False).tolist()
-        columns = words.columns(distinct).take(chunks.indices.to_numpy(), axis=1)
+        text = f" {GAP} ".encode().join([b"", *map(str.encode, map(spaced, sentences)), b""])
+        # Arrow makes no object for each word.
+        chunks = pc.ascii_split_whitespace(
+            pa.array([text[1:-1]], pa.large_string())
+        ).values.dictionary_encode()
+        columns, self._spellings = words.read(chunks.dictionary)
+        self._distinct = chunks.indices.to_numpy()
+        columns = columns.take(self._distinct, axis=1)
         self.size = len(chunks)
         self.concept, usages, self.flags, self.cues = columns[: vocabulary.FORMS]
         self.forms = columns[vocabulary.FORMS :]
@@ -54,6 +57,15 @@ class Passage:
     def count(self, flag: int) -> np.ndarray:
         """How many chunks of each sentence have the flag."""
         return np.add.reduceat(self.has(flag), self.starts, dtype=np.intp)
+
+    def keys(self, is_wanted: np.ndarray) -> list[str]:
+        """The wanted words, in lower case and without marks."""
+        wanted, keys = self._distinct[is_wanted], self._spellings.copy()
+        used = np.flatnonzero(np.bincount(wanted))
+        keys[used] = [
+            word if word.isalnum() else key_of(split_chunk(word)[1]) for word in keys[used].tolist()
+        ]
+        return list(keys[wanted].tolist())
 
     def hide_names(self, number: int, mentions: Sequence[Mention]) -> list[Named]:
         """A company's own name adds nothing, even when it is "Best Buy"."""

@@ -10,10 +10,9 @@ from softinfo.text.finance.entries import MOVES, OPENERS, SCORING, Entry
 from softinfo.text.finance.matching import Lexicon, Matches
 from softinfo.text.finance.passage import Passage
 from softinfo.text.word_list_tagger import TAGS
-from softinfo.text.words import PerWord, key_of, spaced, split_chunk
+from softinfo.text.words import chunks_of
 
 _DEPENDENT = MOVES | {"aimed", "call", "strike", "short"}
-_KEYS = PerWord(lambda chunk: key_of(split_chunk(chunk)[1]))
 _TAGS = np.array(TAGS, object)
 
 
@@ -74,10 +73,10 @@ def sentences_of(
 
     numbers, first = np.flatnonzero(is_wanted), 0
     lasts = np.cumsum(np.bincount(sentence, minlength=len(is_wanted))[numbers])
-    tags = _TAGS[passage.tags[np.append(is_wanted, False)[passage.sentence]]].tolist()  # each after its gap
-    start = 1
+    is_inside = np.append(is_wanted, False)[passage.sentence]  # each sentence, after its gap
+    keys, tags, start = passage.keys(is_inside), _TAGS[passage.tags[is_inside]].tolist(), 1
     for number, last in zip(numbers.tolist(), lasts.tolist(), strict=True):
-        text = spaced(passage.sentences[number])
-        keys = [chunk if chunk.isalnum() else _KEYS[chunk] for chunk in text.lower().split()]
-        yield number, Sentence(text.split(), keys, tags[start : start + len(keys)], built[first:last])
-        first, start = last, start + len(keys) + 1
+        chunks = chunks_of(passage.sentences[number])
+        stop = start + len(chunks)
+        yield number, Sentence(chunks, keys[start:stop], tags[start:stop], built[first:last])
+        first, start = last, stop + 1

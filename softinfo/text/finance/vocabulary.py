@@ -1,15 +1,16 @@
 """Numbers each distinct spelling, and works out once all that the rules need to know of it."""
 
-import functools
 import re
 from collections.abc import Mapping
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from softinfo.text.dictionary import lemmas
 from softinfo.text.finance.entries import BRACKET, CASHTAG, FIGURE, MOVES, NEGATION, SIGNED, YEAR, Entry, cues
 from softinfo.text.negation import is_negation
-from softinfo.text.word_list_tagger import number_before, usage_number
+from softinfo.text.word_list_tagger import BEFORE_STOP, usage_number
 from softinfo.text.words import key_of, split_chunk
 
 GAP = "\0"  # stands between sentences
@@ -24,18 +25,19 @@ MONEY = rf"(?:[a-z]{{0,2}}[$€£¥₹]|rs\.|{'|'.join(_CURRENCIES)})"
 _FIGURE = re.compile(rf"[(+−-]*(?:{MONEY}$|{MONEY}?[(−-]?\.?\d(?![\d.,]*(?:st|nd|rd|th|q|-[a-z])))")
 _YEAR = re.compile(r"(?:19|20)\d\d(?:'s)?")
 _PLAIN_MARKS = frozenset(",;:.!?()[]\"'“”…")  # these change nothing in the word beside them
-_CLOSING = ',;:.!?)]"”…'
+_CLOSING = ',;:.!?)"”'
 _LONGEST_ABBREVIATION = 5
 _BREAKS = frozenset(",;:.!?()[]|")  # no phrase runs past one
 _SPANS = frozenset("day week month year yr wk decade time record session".split())
 _NO_FORMS = (0,) * MOST_FORMS
-_MOST_REMEMBERED = 600_000
+_NO_CUES = (0, *_NO_FORMS)
+_MOST_REMEMBERED = 400_000
 
 Row = tuple[int, ...]
 
 
 class Vocabulary(dict[str, int]):
-    """From a run between spaces to its number. Concepts and the words of phrases are numbered from 1."""
+    """From a spelling in lower case to its number. Concepts and the words of phrases are numbered from 1."""
 
     def __init__(self, entries: Mapping[str, Entry], has_signs: bool) -> None:
         self._entries, self._has_signs = entries, has_signs
@@ -54,32 +56,42 @@ class Vocabulary(dict[str, int]):
         self.clear()
         self[GAP] = 0
         # Most spellings are alike to the rules, so each distinct row is kept once.
-        self._rows: dict[Row, int] = {(0, usage_number(""), ENDS_PHRASE | IS_GAP, 0, *_NO_FORMS): 0}
+        self._rows: dict[Row, int] = {(0, usage_number(""), ENDS_PHRASE | IS_GAP, *_NO_CUES): 0}
         self._listed: list[Row] = list(self._rows)
-        self._capitalised = functools.cache(self._with_capitals)
-        self._closed = functools.cache(self._with_closing)
         self._table = np.empty((FORMS + MOST_FORMS, 0), np.int32)
 
-    def columns(self, chunks: list[str]) -> np.ndarray:
-        """A column for each chunk."""
+    def read(self, chunks: pa.Array) -> tuple[np.ndarray, np.ndarray]:
+        """A column and a spelling for each chunk. Capitals, quotes and a plain stop make no new spelling."""
+        lower = pc.utf8_lower(chunks)
+        opened = pc.utf8_ltrim(lower, '“‘"')
+        bare = pc.utf8_rtrim(opened, _CLOSING)
+        length = _array(pc.utf8_length(bare))
+        marks = _array(pc.utf8_length(opened)) - length
+        is_plain = _array(pc.utf8_is_alpha(bare)) & (marks < 2)
+        encoded = pc.if_else(is_plain, bare, lower).dictionary_encode()
+        spellings, places = _array(encoded.dictionary), _array(encoded.indices)
+        numbers = self._numbers(spellings.tolist())
+        columns = self._table.take(numbers[places], axis=1)
+
+        closed = np.flatnonzero(is_plain & (marks == 1))
+        last = pc.index_in(pc.utf8_slice_codeunits(lower.take(closed), -1), pa.array(list(_CLOSING)))
+        is_long = (length[closed] > _LONGEST_ABBREVIATION).astype(int)
+        columns[FLAGS, closed] |= _CLOSED[_array(last), is_long]
+        columns[USAGE, closed] = BEFORE_STOP[columns[USAGE, closed]]
+        columns[FLAGS] |= TITLE * _array(pc.utf8_is_title(chunks)) | LOWER * _array(pc.utf8_is_lower(chunks))
+        return columns, spellings[places]
+
+    def _numbers(self, spellings: list[str]) -> np.ndarray:
         if len(self) > _MOST_REMEMBERED:
             self._forget()
-        numbers = np.fromiter(map(self.__getitem__, chunks), np.intp, len(chunks))
+        numbers = np.fromiter(map(self.__getitem__, spellings), np.intp, len(spellings))
         if added := self._listed[self._table.shape[1] :]:
             self._table = np.hstack([self._table, np.array(added, np.int32).T])
-        return self._table.take(numbers, axis=1)
+        return numbers
 
     def __missing__(self, chunk: str) -> int:
-        lower = chunk.lower()
-        if lower != chunk:
-            number = self._capitalised(self[lower], chunk.istitle())
-        elif chunk.isalnum():
-            number = self._numbered(self._word("", chunk, ""))
-        elif (core := chunk.rstrip(_CLOSING)).isalpha():
-            number = self._closed(self[core], chunk[len(core) :], len(core) > _LONGEST_ABBREVIATION)
-        else:
-            number = self._numbered(self._with_marks(chunk))
-        self[chunk] = number
+        row = self._word("", chunk, "") if chunk.isalnum() else self._with_marks(chunk)
+        number = self[chunk] = self._numbered(row)
         return number
 
     def _numbered(self, row: Row) -> int:
@@ -88,44 +100,33 @@ class Vocabulary(dict[str, int]):
             self._listed.append(row)
         return number
 
-    def _with_capitals(self, number: int, is_title: bool) -> int:
-        concept, usage, flags, *rest = self._listed[number]
-        return self._numbered((concept, usage, flags & ~LOWER | (TITLE if is_title else 0), *rest))
-
-    def _with_closing(self, number: int, after: str, is_long: bool) -> int:
-        concept, usage, flags, *rest = self._listed[number]
-        flags |= _stop_of(after, is_long) | (0 if _BREAKS.isdisjoint(after) else ENDS_PHRASE)
-        return self._numbered((concept, number_before(usage, after), flags, *rest))
-
     def _with_marks(self, chunk: str) -> Row:
         before, core, after = split_chunk(chunk)
-        if core:
-            is_plain = core != chunk and _PLAIN_MARKS.issuperset(before + after)
-            number = self[core] if is_plain else self._numbered(self._word(before, core, after))
-        elif chunk in "$€£¥₹":  # a tokeniser has cut it from its figure
-            number = self._numbered((0, usage_number(""), 0, *self._word("", "1", "")[CUES:]))
+        if not core:
+            is_money = chunk in "$€£¥₹"  # a tokeniser has cut it from its figure
+            flags = 0 if is_money else ENDS_PHRASE | STOP * (chunk == "-")
+            row = (0, usage_number(""), flags, *(self._word("", "1", "")[CUES:] if is_money else _NO_CUES))
+        elif core != chunk and _PLAIN_MARKS.issuperset(before + after):
+            row = self._listed[self[core]]
         else:
-            number = self._numbered((0, usage_number(""), ENDS_PHRASE | STOP * (chunk == "-"), 0, *_NO_FORMS))
-        word = chunk.partition(".")[0]
-        is_long = chunk.count(".") == 1 and (len(word) > _LONGEST_ABBREVIATION or not word[-1:].isalpha())
-        concept, *rest = self._listed[self._closed(number, after, is_long)]
+            row = self._word(before, core, after)
+        concept, usage, flags = row[:CUES]
+        if after.strip("'"):
+            word = chunk.partition(".")[0]
+            is_long = chunk.count(".") == 1 and (len(word) > _LONGEST_ABBREVIATION or not word[-1:].isalpha())
+            flags |= _flags_of(after, is_long)
+            usage = int(BEFORE_STOP[usage])
         if chunk == "(" or (before.startswith("(") and not concept and _FIGURE.match(chunk)):
             concept = self._concepts[BRACKET]
-        return concept, *rest
+        return concept, usage, flags, *row[CUES:]
 
     def _word(self, before: str, core: str, after: str) -> Row:
         key = key_of(core)
         forms = (key, *lemmas(key)) if key == core else (core, key, *lemmas(key))
-        if not before and core.isalpha() and self._known.isdisjoint(forms) and not is_negation(key):
-            return (
-                0,
-                usage_number(core),
-                WORD | (LOWER if core.islower() else 0),
-                0,
-                *_NO_FORMS,
-            )  # as most are
-        concept = self._concept(forms)
-        flags = WORD | (LOWER if core.islower() else 0)
+        is_unknown = not before and self._known.isdisjoint(forms) and not is_negation(key)
+        if is_unknown and key.isalpha():
+            return 0, usage_number(core), WORD, *_NO_CUES
+        concept, flags = self._concept(forms), WORD
         if not core.isalpha() or before or len(core) < 4:
             chunk = before + core + after
             flags |= DIGITS if any(map(str.isdigit, core)) else 0
@@ -171,11 +172,18 @@ class Vocabulary(dict[str, int]):
         return concept if role in ("tone", "thing", "strike") or is_move else ""
 
 
-def _stop_of(after: str, is_long: bool) -> int:
-    """The stop of "Corp." or "U.S." and a closing bracket end no clause."""
-    marks = after.rstrip("\"'”’)]")
+def _array(values: pa.Array) -> np.ndarray:
+    return np.asarray(values.to_numpy(zero_copy_only=False))
+
+
+def _flags_of(after: str, is_long: bool) -> int:
+    """For the marks after a word. The stop of "Corp." or "U.S." and a closing bracket end no clause."""
+    marks, flags = after.rstrip("\"'”’)]"), 0 if _BREAKS.isdisjoint(after) else ENDS_PHRASE
     if marks.endswith(","):
-        return COMMA
+        return flags | COMMA
     if marks.endswith((";", ":", "!", "?", "—", "|", "..")):
-        return STOP | (ASKS if "?" in marks else 0)
-    return STOP if marks.endswith(".") and is_long else 0
+        return flags | STOP | (ASKS if "?" in marks else 0)
+    return flags | STOP if marks.endswith(".") and is_long else flags
+
+
+_CLOSED = np.array([[_flags_of(mark, is_long) for is_long in (False, True)] for mark in _CLOSING], np.int32)

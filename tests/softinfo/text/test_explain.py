@@ -10,7 +10,7 @@ WORDS = (
     "fell rose costs strong demand while but and as from vs 5 7% $3 million to in of cuts higher Best "
     "Buy downgrades beats by less than expected may year-end better-than-expected — , ; . ? ( ) +4% 💓 "
     "hits record Growth swings into wins lifts ban probe drops ends too offering shares shy consensus (4.1) "
-    "fails needs Is why dismissed hurt dollar EUR $4-$5 \0 needs buy $ZZZ"
+    "fails needs Is why dismissed hurt dollar EUR $4-$5 \0 a\xa0b \u2003 \x1c \x85 İ needs buy $ZZZ"
 ).split()
 texts = st.lists(
     st.tuples(st.sampled_from(WORDS), st.sampled_from(["", "", "", ",", "."])), min_size=1, max_size=25

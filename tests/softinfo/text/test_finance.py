@@ -98,6 +98,7 @@ def test_the_sign(text, sign):
         ("Talbo is bullish on Norvex", {"talbo": 0, "norvex": 1}),
         ("Norvex falls as Talbo meets", {"norvex": -1, "talbo": 0}),
         ("Talbo downgrades Norvex", {"talbo": 0, "norvex": -1}),
+        ("Norvex falls; Talbo downgrades", {"talbo": 0, "norvex": -1}),
         ("Norvex sued by Talbo", {"norvex": -1, "talbo": 0}),
         ("Norvex outperforms Talbo", {"norvex": 1, "talbo": -1}),
         ("Best Buy opens on Monday", {"bestbuy": 0}),

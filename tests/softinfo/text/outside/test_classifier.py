@@ -9,9 +9,11 @@ import warnings
 
 import pandas as pd
 import pytest
+from distributed import LocalCluster
 
 import softinfo
 from softinfo import DataWarning, InputError
+from softinfo.text import corpus
 from softinfo.text.outside.classifier import label_signs
 
 REAL = "distilbert/distilbert-base-uncased-finetuned-sst-2-english"
@@ -84,6 +86,25 @@ def test_labels_that_say_nothing(labels):
 def test_a_folder_scores_as_the_pipeline_does(transformers, model):
     assert scores(model) == by_pipeline(transformers, model)
     assert len({round(score, 3) for score in scores(model)}) == len(TEXTS)
+
+
+def test_a_clusters_workers_score_and_warn(model, monkeypatch):
+    monkeypatch.setattr(corpus, "_BATCH_STORIES", 1)
+    texts = [*TEXTS, "Talbo rose and " * 9]
+    with (
+        LocalCluster(
+            n_workers=1,
+            threads_per_worker=2,
+            processes=False,
+            host="127.0.0.1",
+            protocol="tcp",
+            dashboard_address=None,
+        ) as cluster,
+        pytest.warns(DataWarning, match="were cut"),
+    ):
+        found = scores(model, texts, scheduler=cluster.scheduler_address)
+    (model / "config.json").touch()  # so that nothing comes from the cache
+    assert found == pytest.approx(scores(model, texts), abs=1e-5)
 
 
 def test_a_real_model(transformers):

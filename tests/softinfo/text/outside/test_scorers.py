@@ -1,9 +1,12 @@
+import functools
+import os
 import sys
 import threading
 
 import numpy as np
 import pandas as pd
 import pytest
+from distributed import LocalCluster
 
 import softinfo
 from softinfo import InputError
@@ -96,3 +99,19 @@ def test_a_scorer_that_breaks_the_protocol(score, message):
 def test_a_lexicon_needs_a_built_in_method():
     with pytest.raises(InputError, match="--lexicon"):
         softinfo.score_news(NEWS, method="loud:Shouting", lexicon={"good": 1})
+
+
+def test_on_a_cluster(folder, companies):
+    class Locked:
+        def __init__(self):
+            self.lock = threading.Lock()
+
+        def score(self, sentences):
+            return [os.getpid()] * len(sentences)
+
+    with LocalCluster(n_workers=1, threads_per_worker=2, host="127.0.0.1", dashboard_address=None) as cluster:
+        score = functools.partial(softinfo.score_news, NEWS, companies, scheduler=cluster.scheduler_address)
+        assert rows(score(method="loud:Shouting")) == DAYS
+        assert set(score(method=Locked, level="sentence")["score"]) == {cluster.workers[0].pid}
+        with pytest.raises(InputError, match="cannot be sent"):
+            score(method=Locked())
