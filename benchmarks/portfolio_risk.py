@@ -5,34 +5,43 @@ both ways: jointly on the assets, and on the portfolio's own returns as one seri
 the fact, which favours it. Targets: 0.6% to 1.5% of one-day breaches at 1%, losses on those days within 15% of the
 forecast shortfall, and a quantile loss no higher than the strongest baseline's.
 
-With --output, windows are kept, so that a second run is quick.
+The rows are those of `softinfo backtest --weights`, but each window is fitted once for all three portfolios.
 """
 
-from pathlib import Path
+import warnings
 
 import numpy as np
 import pandas as pd
 from common import arguments, show
 
 from connectors import read_bars
-from shmbs_model import run_backtest
 from shmbs_model.backtest import statistics
-from shmbs_model.backtest.models import DESK_BASELINES
+from shmbs_model.backtest.inputs import Inputs, checked_feed
+from shmbs_model.backtest.models import DESK_BASELINES, find_models
+from shmbs_model.backtest.rows import portfolio_rows
+from shmbs_model.backtest.run import window_task
 from shmbs_model.backtest.scores import risk_table
+from shmbs_model.backtest.settings import RiskTestSettings
+from shmbs_model.base.settings import BacktestSettings
+from softinfo import DataWarning, find_events
+from softinfo.parallel import Workers, map_tasks
+
+SETTINGS = BacktestSettings(window=756, step=252)
+OWN = ", own series"
 
 
 def companies(data):
     """Tested from 2021."""
     folder = data / "companies" / "markets-insider"
     bars = read_bars(folder / "prices.csv.gz")
-    options = {"models": ["price-garch"], "bars": bars, "window": 756, "step": 252}
-    return bars["return"].loc["2018":], options, folder / "news.csv.gz"
+    feed = checked_feed(bars, find_events(folder / "news.csv.gz"), None, None, None)
+    return bars["return"].loc["2018":], bars, feed, "price-garch,news-garch"
 
 
 def indices(data):
     """Tested from 2008, through two crashes."""
-    options = {"models": ["mbs-garch"], "errors": "garch", "window": 756, "step": 252}
-    return read_bars(data / "prices")["return"], options, None
+    bars = read_bars(data / "prices")
+    return bars["return"], bars, None, "mbs-garch,price-garch"
 
 
 def portfolios(train):
@@ -48,18 +57,30 @@ def portfolios(train):
     }
 
 
-def portfolio_rows(result, horizon):
-    rows = result.forecasts if horizon == 1 else result.horizon_forecasts
-    return rows[result.is_portfolio(rows) & (rows["model"] != "zero")]
+def window_rows(task):
+    warnings.simplefilter("ignore", DataWarning)
+    suffix, (model, window, judged), books = task
+    rows = []
+    paths = model.forecast(window).paths(judged.horizon, judged.paths)
+    for place, (day, drawn) in enumerate(zip(window.test.index, paths, strict=False)):
+        happened = judged.returns.to_numpy()[place : place + judged.horizon]
+        for name, weights in books.items():
+            held = pd.Series(weights).reindex(window.test.columns, fill_value=0).to_numpy()
+            for horizon, row in portfolio_rows(day, drawn, happened, judged._replace(held=held)).items():
+                figures = {column: values[0] for column, values in row.items()}
+                rows.append(figures | {"model": model.name + suffix, "portfolio": name, "horizon": horizon})
+    return pd.DataFrame(rows)
 
 
-def own_series_rows(returns, weights, options):
-    """The baselines, fitted to the portfolio's returns alone."""
-    own = np.log1p(np.expm1(returns[list(weights)]) @ pd.Series(weights)).to_frame("own")
-    result = run_backtest(own, models=DESK_BASELINES, **options)
-    rows = result.forecasts[result.forecasts["model"] != "zero"]
-    simple = {name: np.expm1(rows[name]) for name in ("actual", "q01", "q025", "q05")}
-    return rows.assign(model=rows["model"] + ", own series", **simple)
+def tasks(inputs, models, books, suffix=""):
+    for model in models:
+        for cut in inputs.cuts:
+            window = inputs.window(cut)
+            yield (
+                suffix,
+                window_task(model, window, inputs.judged(cut, window.train.columns), SETTINGS.seed),
+                books,
+            )
 
 
 def compared(name, rows, horizon, show_all):
@@ -91,28 +112,30 @@ def compared(name, rows, horizon, show_all):
 
 
 def main():
-    given = arguments(__doc__, sets="companies,indices", models="", horizon=1, jobs=2, output="", all=0)
+    given = arguments(__doc__, sets="companies,indices", models="", horizon=1, draws=1000, jobs=2, all=0)
+    sampling = {"draws": given.draws, "burn": given.draws // 2, "chains": SETTINGS.chains}
     for load in (companies, indices):
         if load.__name__ not in given.sets:
             continue
-        returns, options, news = load(given.data)
-        if news:
-            from softinfo import find_events
-
-            options |= {"models": [*options["models"], "news-garch"], "events": find_events(news)}
-        models = [*DESK_BASELINES, *(given.models.split(",") if given.models else options["models"])]
-        folder = Path(given.output, load.__name__) if given.output else None
-        shared = {"window": options["window"], "step": options["step"], "jobs": given.jobs, "folder": folder}
-        tables = {1: [], given.horizon: []}
-        for name, weights in portfolios(returns[: options["window"]]).items():
-            asked = {"models": models, "weights": weights, "horizon": given.horizon}
-            result = run_backtest(returns, **options | shared | asked)
-            for horizon, table in tables.items():
-                rows = [portfolio_rows(result, horizon)]
-                # A longer span is bought and held, which the daily series of a portfolio cannot tell.
-                rows += [own_series_rows(returns, weights, shared)] if horizon == 1 else []
-                table += compared(name, pd.concat(rows), horizon, bool(given.all))
-        for horizon, table in tables.items():
+        returns, bars, feed, ours = load(given.data)
+        names = [*DESK_BASELINES, *(given.models or ours).split(",")]
+        models = find_models(names, False, {"errors": "garch"}, sampling, feed is not None)[1:]
+        books, judging = portfolios(returns[: SETTINGS.window]), RiskTestSettings(horizon=given.horizon)
+        work = list(
+            tasks(Inputs(returns, None, bars, feed, None, None, False, SETTINGS, judging), models, books)
+        )
+        for name, weights in books.items():
+            # One day only: a longer span is bought and held, which the portfolio's daily series cannot tell.
+            own = np.log1p(np.expm1(returns[list(weights)]) @ pd.Series(weights)).to_frame("own")
+            inputs = Inputs(own, None, None, None, None, None, False, SETTINGS, RiskTestSettings())
+            work += tasks(inputs, models[: len(DESK_BASELINES)], {name: {"own": 1.0}}, OWN)
+        rows = pd.concat(map_tasks(window_rows, work, Workers(given.jobs)))
+        for horizon, of_horizon in rows.groupby("horizon"):
+            table = [
+                line
+                for name, own in of_horizon.groupby("portfolio", sort=False)
+                for line in compared(name, own, horizon, bool(given.all))
+            ]
             show(f"The {load.__name__}, over {horizon} day(s)", table)
 
 

@@ -16,6 +16,7 @@ SIGNIFICANCE = 0.05
 SET_SIZE = 0.1  # the confidence set holds the best model with 90% confidence
 FEW_ASSETS = 6  # with more, a sentence or a table speaks of them all at once
 _TOO_GOOD = 0.05  # an R-squared that daily returns rarely allow
+_NO_GAIN = 5e-5  # differences of rounding can be steady enough to pass a test
 _FEW_DAYS = 250
 _MOST_NAMED = 6
 
@@ -65,10 +66,10 @@ def _allowing(count: int) -> str:
 def _about_news(news: pd.DataFrame) -> list[str]:
     if news.empty:
         return []
-    tested = news.dropna(subset="p")
+    tested = news[news["p"].notna() & (news["gain"].abs() >= _NO_GAIN)]
     if tested.empty:
-        if (news["gain"].abs() < 1e-12).all():
-            return ["News does not help: it changed no forecast. Check that the events cover these days."]
+        if (news["gain"].abs() < _NO_GAIN).any():
+            return ["News does not help: the log score is the same with it and without, to four decimals."]
         return ["News could not be tested: too few days have forecasts both with and without it."]
     better, best = tested[tested["holm"] < SIGNIFICANCE], tested.loc[tested["dm"].idxmax()]
     over = f"over {best['assets']} asset{'s' if best['assets'] > 1 else ''} and {best['days']:,} days"
@@ -140,9 +141,13 @@ def _about_garch(table: pd.DataFrame) -> str:
     return f"These had a better log score than {baseline}, {_allowing(count)}: {_listed(better)}."
 
 
+def _rates(rows: pd.DataFrame) -> str:
+    return " to ".join(dict.fromkeys(f"{rate:.1%}" for rate in (rows["hit01"].min(), rows["hit01"].max())))
+
+
 def _about_risk(table: pd.DataFrame) -> str:
     is_off = (holm(table["kupiec_p01"].to_numpy()) < SIGNIFICANCE) & (table["hit01"] > 0.01)
-    rates = f"The 1% value at risk was breached on {table['hit01'].min():.1%} to {table['hit01'].max():.1%} of days"
+    rates = f"The 1% value at risk was breached on {_rates(table)} of days"
     if not is_off.any():
         return f"{rates}, and for no model clearly too often."
     return f"{rates}: clearly too often for {'every model and asset' if is_off.all() else _listed(table[is_off])}."
@@ -183,10 +188,9 @@ def _about_shortfall(pooled: pd.DataFrame) -> str:
 
 def _about_tails(subject: str, pooled: pd.DataFrame, unit: str = "days") -> str:
     rows = _contenders(pooled)
-    rates = " to ".join(dict.fromkeys(f"{rate:.1%}" for rate in (rows["hit01"].min(), rows["hit01"].max())))
     often = _failing(rows, "too_often_p01")
     verdict = f"clearly too often for {often}" if often else "for no model clearly too often"
-    breaches = f"{subject}, the 1% value at risk was breached on {rates} of {unit}, {verdict}."
+    breaches = f"{subject}, the 1% value at risk was breached on {_rates(rows)} of {unit}, {verdict}."
     return f"{breaches} {_about_shortfall(rows)}".rstrip()
 
 

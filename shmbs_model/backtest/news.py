@@ -36,9 +36,8 @@ def flagged_headlines(forecasts: pd.DataFrame, without_news: Mapping[str, str], 
             age = cut_offs[rows["date"]].array - rows["time"]
             announces = rows["expected_date"].between(day_before[rows["date"]].to_numpy(), rows["date"])
             is_behind = (age >= pd.Timedelta(0)) & ((age <= _RECENT) | (announces & (age <= _ANNOUNCED)))
-            ranked = rows.assign(
-                announces=announces, of_results=rows["kind"].isin([RESULTS_DUE, RESULTS_OUT])
-            )[is_behind].sort_values(["announces", "of_results", "time"], ascending=False)
+            rows = rows.assign(announces=announces, of_results=rows["kind"].isin([RESULTS_DUE, RESULTS_OUT]))
+            ranked = rows[is_behind].sort_values(["announces", "of_results", "time"], ascending=False)
             parts.append(ranked.drop_duplicates(["date", "headline"]).groupby("date").head(_HEADLINES))
     table = pd.concat(parts).sort_values(["date", "asset"], kind="stable", ignore_index=True)
     local = table["time"].dt.tz_convert(exchange_zone(feed.calendar)).dt.tz_localize(None)

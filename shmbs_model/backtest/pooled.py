@@ -15,6 +15,8 @@ from shmbs_model.backtest.scores import excess_losses, levels_in, shortfall_rati
 from shmbs_model.backtest.statistics import without_overlap
 
 FLAGGED_SHARE = 0.02
+_LEAST_FACTOR = 1.01  # of a flagged day
+_FEWEST_BREACHES = 5
 _NEWS_COLUMNS = [
     *("model", "partner", "assets", "days", "gain", "dm", "p", "holm"),
     *("hit01", "hit01_partner", "flagged", "flagged_factor", "flagged_hit01", "flagged_hit01_partner"),
@@ -40,6 +42,9 @@ def pooled_table(forecasts: pd.DataFrame, horizon: int) -> pd.DataFrame:
     table = table.join(pd.DataFrame({model: _tail_tests(own, horizon) for model, own in by_model}).T)
     for name in losses:
         shared = rows.pivot(index=["date", "asset"], columns="model", values=name).dropna()
+        # Until some breaches can be expected, the narrowest forecast has the least quantile loss on every day.
+        if len(shared) * levels.get(name.removeprefix("quantile_loss"), 1) < max(_FEWEST_BREACHES, horizon):
+            shared = shared[:0]
         table[f"mcs_{name}"] = statistics.confidence_set(shared.groupby("date").mean(), horizon)
     return table.reset_index()
 
@@ -71,7 +76,7 @@ def paired(forecasts: pd.DataFrame, model: str, partner: str) -> pd.DataFrame:
     return rows.assign(
         gain=rows["log_score"] - rows["log_score_partner"],
         news_factor=factor,
-        is_flagged=highest & (factor > 1),
+        is_flagged=highest & (factor > _LEAST_FACTOR),
     )
 
 

@@ -15,7 +15,7 @@ _MOST_SENTENCES = 5
 
 
 def problems(result: "Backtest") -> list[str]:
-    return [*_failures(result.windows), *_left_out(result), *_without_paths(result)]
+    return [*result.feed_warnings, *_failures(result.windows), *_left_out(result), *_without_paths(result)]
 
 
 def _failures(windows: pd.DataFrame) -> list[str]:

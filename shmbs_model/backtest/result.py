@@ -27,7 +27,12 @@ from shmbs_model.risk.positions import PORTFOLIO
 FORMAT_VERSION = 1
 ALL_ASSETS = "all"
 _HEADER = "backtest.json"
-_ADDED = ("without_news", "positions", "notes")  # entries of the header that older backtests lack
+_ADDED = (
+    "without_news",
+    "positions",
+    "notes",
+    "feed_warnings",
+)  # entries of the header that older backtests lack
 _TEXTS = ("model", "asset", "error", "warnings", "kind", "headline")
 _DAYS = ("cutoff", "date", "published")
 
@@ -48,6 +53,7 @@ class Backtest:
     positions: dict[str, float] = field(default_factory=dict)  # the portfolio's money, or its weights
     headlines: pd.DataFrame | None = None  # what had been published before each day that news flagged
     notes: list[str] = field(default_factory=list)  # what a reader of the findings must know
+    feed_warnings: list[str] = field(default_factory=list)  # such as assets that have no news
 
     @property
     def horizon(self) -> int:

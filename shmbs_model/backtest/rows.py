@@ -99,23 +99,37 @@ def simulated_rows(
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The portfolio's rows for one day, and the rows of the assets and the portfolio for the horizon."""
     assets, returns = judged.returns.columns, judged.returns.to_numpy()
-    one_day, whole_horizon, simulated = [], [], iter(paths)
+    rows: dict[int, list[dict[str, Any]]] = {1: [], judged.horizon: []}
+    simulated = iter(paths)
     for place, day in enumerate(days):
         drawn = _checked(next(simulated, None), day, judged)
         happened = returns[place : place + judged.horizon]
-        # A closed market has no return, whatever the model simulated for it.
-        is_open = ~np.isnan(happened)
-        if judged.held is not None and is_open[0] @ np.abs(judged.held):
-            one_day.append(_portfolio_row(day, _summed(drawn, is_open[:1]), happened[:1], judged))
-        if not 1 < len(happened) == judged.horizon:
-            continue
-        sample, trades = _summed(drawn, is_open), is_open[0] & is_open[-1]
-        if trades.any():
-            figures = _asset_figures(sample[trades], np.nansum(happened, axis=0)[trades], judged.whole)
-            whole_horizon.append({"date": [day] * trades.sum(), "asset": assets[trades], **figures})
-        if judged.held is not None and is_open[0] @ np.abs(judged.held):
-            whole_horizon.append(_portfolio_row(day, sample, happened, judged))
-    return _stacked(one_day, COLUMNS), _stacked(whole_horizon, HORIZON_COLUMNS)
+        trades = ~np.isnan(happened[0] + happened[-1])
+        if 1 < len(happened) == judged.horizon and trades.any():
+            actual = np.nansum(happened, axis=0)[trades]
+            figures = _asset_figures(_summed(drawn, happened)[trades], actual, judged.whole)
+            rows[judged.horizon].append({"date": [day] * len(actual), "asset": assets[trades], **figures})
+        for horizon, row in portfolio_rows(day, drawn, happened, judged).items():
+            rows[horizon].append(row)
+    return _stacked(rows.pop(1), COLUMNS), _stacked(rows.get(judged.horizon, []), HORIZON_COLUMNS)
+
+
+def portfolio_rows(day: Any, drawn: Array, happened: Array, judged: Judged) -> dict[int, dict[str, Any]]:
+    """By horizon, from one day's paths and the returns that followed."""
+    if judged.held is None or not judged.held[~np.isnan(happened[0])].any():
+        return {}
+    rows = {}
+    for horizon in {1, judged.horizon} & {1, len(happened)}:
+        sample = losses.simple_returns(_summed(drawn, happened[:horizon]), judged.whole)
+        profits = np.sort(judged.held @ sample)[None]
+        loss = np.array([judged.held @ _loss(np.nansum(happened[:horizon], axis=0), judged.whole)])
+        rows[horizon] = {
+            "date": [day],
+            "asset": [PORTFOLIO],
+            **_figures(profits, profits, -loss),
+            "loss": loss,
+        }
+    return rows
 
 
 def _checked(drawn: Any, day: Any, judged: Judged) -> Array:
@@ -128,16 +142,10 @@ def _checked(drawn: Any, day: Any, judged: Judged) -> Array:
     return np.asarray(drawn)
 
 
-def _summed(drawn: Array, is_open: Array) -> Array:
-    """Assets x paths: the return over the days of `is_open`."""
-    return np.einsum("pda,da->ap", drawn[:, : len(is_open)], is_open.astype(float), order="C")
-
-
-def _portfolio_row(day: Any, sample: Array, happened: Array, judged: Judged) -> dict[str, Any]:
-    assert judged.held is not None
-    profits = np.sort(judged.held @ losses.simple_returns(sample, judged.whole))[None]
-    actual = np.array([-judged.held @ _loss(np.nansum(happened, axis=0), judged.whole)])
-    return {"date": [day], "asset": [PORTFOLIO], **_figures(profits, profits, actual), "loss": -actual}
+def _summed(drawn: Array, happened: Array) -> Array:
+    """Assets x paths: the return over the days that happened. A closed market has none, whatever was simulated."""
+    is_open = np.isfinite(happened).astype(float)
+    return np.einsum("pda,da->ap", drawn[:, : len(is_open)], is_open, order="C")
 
 
 def _asset_figures(sample: Array, actual: Array, whole: float) -> dict[str, Array]:

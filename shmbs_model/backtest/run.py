@@ -82,7 +82,7 @@ def run_backtest(
     )
 
     windows = [(window := given.window(cut), given.judged(cut, window.train.columns)) for cut in given.cuts]
-    tasks = [_task(found, *parts, settings.seed) for found in chosen for parts in windows]
+    tasks = [window_task(found, *parts, settings.seed) for found in chosen for parts in windows]
     target = Path(folder).expanduser() if folder else None
     results = [
         # Said once above, and not again for every window.
@@ -92,10 +92,12 @@ def run_backtest(
     result = _gathered(
         chosen, tasks, results, given, join_options(settings, judging, exchange, model, priors)
     )
+    result.feed_warnings.extend(of_the_feed)
     if target:
         result.save(target)
     for problem in result.problems():
-        warn(problem)
+        if problem not in of_the_feed:
+            warn(problem)
     return result
 
 
@@ -138,7 +140,7 @@ def _is_given(model: Any, part: str) -> bool:
     return getattr(model, f"reads_{part}", not is_built_in(model))
 
 
-def _task(model: Any, window: Window, judged: Judged, seed: int) -> Task:
+def window_task(model: Any, window: Window, judged: Judged, seed: int) -> Task:
     # From the name and the day, so that a result does not depend on what else is in the run.
     label = f"{name_of(model)} {day_label(window.train.index[-1])}"
     own_seed = int(np.random.SeedSequence([seed, zlib.crc32(label.encode())]).generate_state(1)[0])

@@ -94,6 +94,16 @@ def test_news_of_other_companies_does_not_help(returns, is_due):
     assert found.findings()[0].startswith("News does not help")
 
 
+def test_a_steady_gain_of_rounding_is_no_help(returns, is_due):
+    class Echo(Reader):
+        def forecast(self, window):
+            return Predictive.of(window.test * 0, SD * (1 - 1e-7))
+
+    found = run_backtest(returns * ~is_due / 2, models=[Deaf(), Echo()], events=events_on(is_due, 8), **SMALL)
+    assert found.news_table.loc[0, "dm"] > 5
+    assert found.findings()[0].startswith("News does not help")
+
+
 @pytest.mark.parametrize(("hour", "as_of"), [(8, None), (9.25, "09:00"), (-7.9, None)])
 def test_reading_an_event_too_early_is_caught(returns, hour, as_of):
     every_day = pd.DataFrame(True, DAYS, ASSETS)
@@ -159,8 +169,9 @@ def test_the_command_gives_the_model_its_earlier_days(cli, returns, is_due, tmp_
     flags += ["--models", "news-garch", "--window", 100, "--step", 200, "-o", tmp_path / "out"]
     code, _, err = cli("backtest", tmp_path / "prices.csv", *flags)
     assert code == 0
-    assert err.count("cod, with no prices") == 1
     found = load_backtest(tmp_path / "out")
+    assert err.count("warning: The events name cod, with no prices") == 1
+    assert [text for text in found.problems() if "cod" in text] == found.feed_warnings != []
     assert found.without_news == {"news-garch": "price-garch"}
     fit = NewsGARCH(returns[1:200], events, as_of="09:00", train_start=DAYS[100]).fit()
     own = found.forecasts.query("model == 'news-garch'")

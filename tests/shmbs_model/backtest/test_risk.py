@@ -130,6 +130,12 @@ def test_too_little_risk_is_named_and_the_truth_is_not(judged):
     assert pooled.loc["narrow", "mcs_qlike"] < 0.01 < 0.1 < pooled.loc["known", "mcs_qlike"]
 
 
+def test_a_few_days_rank_no_model_by_its_tail(normal):
+    result = run_backtest(normal[:200], models=[Known(), Known("wide", 1.5)], **SMALL)
+    assert result.pooled["mcs_quantile_loss01"].isna().all()
+    assert result.pooled["mcs_qlike"].notna().all()
+
+
 def test_the_tail_figures_by_arithmetic(judged, normal):
     row, y = rows_of(judged.table, "narrow", "a").iloc[0], normal["a"][100:]
     beyond = y[y < 0.6 * SD * stats.norm.ppf(0.025)]
