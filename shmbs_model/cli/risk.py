@@ -49,7 +49,7 @@ def risk(
         bars.loc[: days[-1]], **news_inputs(news, reading), calendar=exchange.calendar, train_start=days[0]
     )
     fit = model.fit(seed=table.seed)
-    found = fit.risk(**table.options() | {"holdings": held})
+    found = fit.risk(**table.options(), holdings=held)
     emit_table(found[_ON_SCREEN] if output is None and sys.stdout.isatty() else found, output)
     if save:
         fit.save(save)
@@ -57,4 +57,4 @@ def risk(
         from shmbs_model.report.page import write_report
 
         write_report(report, fit=fit, forecast=found, title="Risk")
-    say("\n".join([*findings(found, table.cumulative), *fit.hints()]))
+    say("\n".join([*findings(found), *fit.hints()]))

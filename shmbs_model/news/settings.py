@@ -35,5 +35,5 @@ class RiskTable(Settings):
     seed: int = option(0, "Of the simulated paths.")
 
     def options(self) -> dict[str, Any]:
-        """As `NewsFit.risk` takes them."""
-        return {name: value for name, value in self.to_mapping().items() if name != "seed"}
+        """As `NewsFit.risk` takes them, but for the holdings, which must be read."""
+        return {name: value for name, value in self.to_mapping().items() if name not in ("seed", "holdings")}

@@ -1,5 +1,7 @@
 """What a fit found, as tables and sentences."""
 
+import dataclasses
+
 import numpy as np
 import pandas as pd
 
@@ -11,19 +13,23 @@ _MOST_ASSETS = 30
 
 
 def daily(outlook: Outlook, rows: slice) -> pd.DataFrame:
-    evidence = outlook.evidence
-    mixture, prices = outlook.mixture.rows(rows), outlook.of_prices.rows(rows)
-    sd, sd_prices = np.sqrt(mixture.variance()), np.sqrt(prices.variance())
-    table = long_table(
-        evidence.days[rows],
-        evidence.assets,
-        actual=evidence.moves.returns[rows],
-        sd=sd,
-        sd_prices=sd_prices,
-        news_factor=sd / sd_prices,
-        results_chance=mixture.chances[2],
-        was_results=outlook.results[rows],
-    )
+    evidence, days = outlook.evidence, outlook.evidence.days[rows]
+    news, prices = outlook.predictive(rows), dataclasses.replace(outlook, news_parts=None).predictive(rows)
+    columns = {"actual": evidence.moves.returns[rows]}
+    for suffix, found in (("", news), ("_prices", prices)):
+        columns |= {
+            f"sd{suffix}": found.sd(),
+            f"q01{suffix}": found.quantile(0.01),
+            f"q99{suffix}": found.quantile(0.99),
+        }
+    columns |= {
+        "news_factor": columns["sd"] / columns["sd_prices"],
+        "results_chance": outlook.mixture.chances[2, rows],
+    }
+    table = long_table(days, evidence.assets, **columns, was_results=outlook.results[rows])
+    if evidence.feed:
+        cut_offs = evidence.feed.cut_offs(evidence.days)[rows].repeat(len(evidence.assets))
+        table["cut_off"] = pd.to_datetime(cut_offs, unit="s", utc=True)
     return table.dropna(subset=["actual", "sd"], ignore_index=True)
 
 
@@ -31,17 +37,17 @@ def sections(record: NewsRecord, outlook: Outlook, training: slice) -> dict[str,
     found: dict[str, list[str] | pd.DataFrame] = {}
     table = _by_asset(record, outlook, training)
     if record.feed is not None:
-        days = daily(outlook, training)
-        results = days[days["was_results"] > 0.5]
+        sizes = (outlook.evidence.moves.returns / np.sqrt(outlook.of_prices.variance()))[training]
+        is_results = (outlook.results[training] > 0.5) & np.isfinite(sizes)
         lines = [
-            f"{len(record.feed.events):,} events. {len(results):,} days of results or known events were found."
+            f"{len(record.feed.events):,} events. {is_results.sum():,} days of results or known events were found."
         ]
-        if len(results):
-            size = np.sqrt(np.square(results["actual"] / results["sd_prices"]).mean())
+        if is_results.any():
+            foreseen = (outlook.mixture.chances[2, training][is_results] > 0.5).mean()
             lines.append(
-                f"Those days moved {size:.1f} times what prices alone expected, and "
-                f"{(results['results_chance'] > 0.5).mean():.0%} of them were foreseen. That is in sample; "
-                "a backtest shows whether it forecasts."
+                f"Those days moved {np.sqrt(np.square(sizes[is_results]).mean()):.1f} times what prices alone "
+                f"expected, and {foreseen:.0%} of them were foreseen. That is in sample; a backtest shows whether "
+                "it forecasts."
             )
         found["What the news showed"] = lines
     found["Each asset" if len(table) <= _MOST_ASSETS else f"The first {_MOST_ASSETS} assets"] = table[

@@ -73,9 +73,12 @@ class NewsFit(BaseFit):
         )
         return risk_table(forecasts, self._outlook(horizon), self._correlation, held, cumulative)
 
-    def daily(self) -> pd.DataFrame:
-        """Each day's return beside its forecast from the day before, with news and without."""
-        return describe.daily(self._outlook(), self._rows)
+    def daily(self, days: int | None = None) -> pd.DataFrame:
+        """Each day's return beside its forecast from the day before, with news and without; or the last `days`."""
+        rows = self._rows
+        return describe.daily(
+            self._outlook(), slice(max(rows.start, rows.stop - (days or rows.stop)), rows.stop)
+        )
 
     def update(
         self,

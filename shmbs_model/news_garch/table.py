@@ -79,12 +79,13 @@ def risk_table(
     return (
         table.fillna({"headline": ""})
         .astype({"reason": str, "headline": str})
-        .assign(format_version=FORMAT_VERSION)
+        .assign(cumulative=cumulative, format_version=FORMAT_VERSION)
     )
 
 
-def findings(table: pd.DataFrame, cumulative: bool = False) -> list[str]:
+def findings(table: pd.DataFrame) -> list[str]:
     """The risk table in a few lines."""
+    cumulative = bool(table["cumulative"].iloc[0])
     own, total = (table[(table["asset"] == PORTFOLIO) == is_total] for is_total in (False, True))
     first, last = own["date"].min(), own["date"].max()
     days = f"{first:%A %Y-%m-%d}" + ("" if first == last else f" to {last:%Y-%m-%d}")

@@ -98,3 +98,7 @@ def chosen_assets(known: Any, assets: Sequence[str] | str | None) -> list[str]:
     for name in set(wanted) - set(names):
         raise InputError(f"There is no asset '{name}' to draw. {suggest(name, names)}")
     return wanted
+
+
+def band(panel: Any, low: pd.Series, high: pd.Series, colour: str, label: str) -> None:
+    panel.fill_between(low.index, low, high, step="mid", color=colour, alpha=0.6, linewidth=0, label=label)

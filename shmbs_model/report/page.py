@@ -11,7 +11,9 @@ import pandas as pd
 from connectors.base.atomic import atomic_path, check_writable
 from connectors.base.errors import InputError
 from shmbs_model.backtest.result import Backtest
+from shmbs_model.news_garch.fit import NewsFit
 from shmbs_model.report.backtest import backtest_section
+from shmbs_model.report.risk import risk_section
 from shmbs_model.report.sections import fit_section, index_section
 from shmbs_model.results.base_fit import BaseFit
 from shmbs_model.risk.forecast import Forecast
@@ -30,6 +32,8 @@ class Contents:
     predicted: Forecast | None = None
     forecast: pd.DataFrame | None = None
     backtest: Backtest | None = None
+    risk_fit: NewsFit | None = None
+    risk: pd.DataFrame | None = None
 
 
 def write_report(
@@ -57,11 +61,16 @@ def write_report(
         )
     index = None if index is None else load_index(index)
     scoring = None if index is None or news is None else scoring_like(index, news, assets, options)
-    write_page(path, title, Contents(index, scoring, fit, None, forecast, backtest))
+    if isinstance(fit, NewsFit):
+        write_page(path, title, Contents(index, scoring, backtest=backtest, risk_fit=fit, risk=forecast))
+    else:
+        write_page(path, title, Contents(index, scoring, fit, None, forecast, backtest))
 
 
 def write_page(path: str | os.PathLike[str], title: str, contents: Contents) -> None:
     sections = []
+    if contents.risk_fit is not None:
+        sections.append(risk_section(contents.risk_fit, contents.risk))
     if contents.index is not None:
         sections.append(index_section(contents.index, contents.scoring))
     if contents.fit is not None:
@@ -76,7 +85,9 @@ def write_page(path: str | os.PathLike[str], title: str, contents: Contents) -> 
     page = templates.get_template("page.html").render(
         title=title,
         sections=sections,
-        has_backtest=contents.backtest is not None,
+        # What needs attention comes first, then the verdict, then how it came about.
+        by_weight=sorted(sections[::-1], key=lambda section: section.title != "Risk"),
+        untested=None if contents.backtest else "news" if contents.risk_fit else "D",
         version=metadata.version("softinfo"),
     )
     with atomic_path(path) as scratch:

@@ -72,14 +72,20 @@ def _news_blocks(index: SoftIndex, scoring: Scoring, rows: pd.DataFrame) -> list
                 (lead, [(f"{row.part:+.3f}", row.sentence[:_LONGEST_QUOTE]) for row in found.itertuples()])
             )
     totals = word_totals(sentences, scoring)
-    return [
+    blocks = [
         Block(
             "The sentences behind them",
             "Among days with news. Each figure is what the sentence added to the day's score.",
             quotes=quotes,
         ),
-        Block("The words that moved the index most", "Net, over all days and assets.", plots.words(totals)),
     ]
+    if len(totals):  # a scorer from outside does not say which words counted
+        blocks.append(
+            Block(
+                "The words that moved the index most", "Net, over all days and assets.", plots.words(totals)
+            )
+        )
+    return blocks
 
 
 def fit_section(fit: BaseFit, predicted: Forecast | None, forecast: pd.DataFrame | None) -> Section:

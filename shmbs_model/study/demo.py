@@ -1,4 +1,4 @@
-"""A made-up market in which the tone of the news really drives the regimes."""
+"""A made-up market in which the tone of the news really drives the regimes, and results move prices."""
 
 from importlib import resources
 from pathlib import Path
@@ -13,15 +13,17 @@ from shmbs_model.base.compiled import Array
 from shmbs_model.regimes.rules import TypeIV
 from shmbs_model.results.base_fit import BaseFit
 from shmbs_model.simulation import garch_returns
+from shmbs_model.study.demo_events import planted_results
 from softinfo.calendar import sessions
 
 _SEED, _LEVELS, _EFFECT, _EPU_WEIGHT = 7, (0.3, 0.7), 0.4, -0.4
 _COMPANIES = {"Norvex": ("NVX", "Skyloom"), "Talbo": ("TLBO", "Ferrovane"), "Quillon": ("QLN", "Lumadex")}
+_HOLDINGS = (500_000, 300_000, -200_000)
 # From the worst news to the best.
 _STORIES = (
     (
-        "{name} shares plunge after a profit warning",
-        "{name} misses estimates as its loss widens",
+        "{name} suffers a collapse in orders",
+        "{name} loses its biggest customer as demand slumps",
         "{product} sales collapse",
     ),
     (
@@ -40,8 +42,8 @@ _STORIES = (
         "Analysts at a broker are confident about {name}",
     ),
     (
-        "{name} shares surge on a record profit",
-        "{name} beats estimates as its margin widens",
+        "{name} enjoys a surge in orders",
+        "{name} wins a big customer as demand soars",
         "{product} sales soar",
     ),
 )
@@ -63,8 +65,11 @@ def demo_files() -> dict[str, str]:
     tone = 0.8 * _wandering(rng, 0.7, len(days), 1) + 0.6 * _wandering(rng, 0.5, len(days), len(_COMPANIES))
     true_index = tone + _EPU_WEIGHT * ((epu[days] - epu[days].mean()) / epu[days].std()).to_numpy()[:, None]
     returns, path = garch_returns(rng, TypeIV(), true_index, _LEVELS, _EFFECT)
+    jumps, results = planted_results(rng, days, list(_COMPANIES), returns)
+    returns = returns + jumps
     tables = {
-        "news.csv": _news(rng, days, tone),
+        "news.csv": _news(rng, days, tone, results),
+        "holdings.csv": pd.DataFrame({"asset": [name.lower() for name in _COMPANIES], "value": _HOLDINGS}),
         "epu.csv": pd.DataFrame({"date": every_day, "epu": epu.round(2)}),
         "true_regimes.csv": pd.DataFrame({"date": days, "regime": path}),
     }
@@ -89,8 +94,10 @@ def _wandering(rng: np.random.Generator, persistence: float, days: int, series: 
     )
 
 
-def _news(rng: np.random.Generator, days: pd.DatetimeIndex, tone: Array) -> pd.DataFrame:
-    rows = []
+def _news(
+    rng: np.random.Generator, days: pd.DatetimeIndex, tone: Array, results: list[tuple[str, str]]
+) -> pd.DataFrame:
+    rows = [(time, headline, f"{_DESKS[0]} carried this fictional story.") for time, headline in results]
     for day, tones in zip(days, tone, strict=True):
         for (name, (ticker, product)), level in zip(_COMPANIES.items(), tones, strict=True):
             for desk in _DESKS[: rng.integers(3, len(_DESKS) + 1)]:

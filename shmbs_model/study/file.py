@@ -10,8 +10,10 @@ from connectors.base.errors import InputError, suggest
 from connectors.base.options import EpuOptions, NewsOptions, PriceOptions
 from connectors.base.settings import Settings, field_types, option, split_options
 from connectors.files.config import read_toml
+from shmbs_model.backtest.settings import RiskTestSettings
 from shmbs_model.base.settings import (
     BacktestSettings,
+    Exchange,
     ForecastSettings,
     ModelSettings,
     Period,
@@ -19,6 +21,7 @@ from shmbs_model.base.settings import (
     RiskSettings,
     SamplerSettings,
 )
+from shmbs_model.news.settings import NewsInputs, RiskTable
 from softinfo.parallel import Workers
 from softinfo.settings import DaySettings, IndexDays, Recipe, ScoreSettings
 
@@ -45,7 +48,7 @@ class Files(Settings):
 
 
 @dataclass(frozen=True)
-class NewsInputs(Files):
+class NewsSources(Files):
     assets: Any = option(None, "Built-in lists, a TOML file, or a table of assets.")
 
 
@@ -60,6 +63,7 @@ class FitInputs(Settings):
     regime: str = option("auto", "The regime indicator.")
     hard: Path | None = option(None, "A table to replace the de-GARCHed returns.")
     exog: Path | None = option(None, "A table of extra predictors.")
+    events: bool = option(False, "Let the events of [risk] move the variance.")
 
 
 @dataclass(frozen=True)
@@ -68,7 +72,7 @@ class BacktestInputs(Settings):
 
 
 class NewsStep(NamedTuple):
-    inputs: NewsInputs
+    inputs: NewsSources
     scoring: ScoreSettings
     days: DaySettings
     reading: NewsOptions
@@ -84,6 +88,13 @@ class IndexStep(NamedTuple):
 class PricesStep(NamedTuple):
     inputs: Files
     reading: PriceOptions
+    exchange: Exchange
+
+
+class RiskStep(NamedTuple):
+    news: NewsInputs
+    table: RiskTable
+    period: Period
 
 
 class FitStep(NamedTuple):
@@ -103,6 +114,7 @@ class BacktestStep(NamedTuple):
     inputs: BacktestInputs
     period: Period
     settings: BacktestSettings
+    judged: RiskTestSettings
 
 
 @dataclass(frozen=True)
@@ -114,6 +126,9 @@ class Study:
     index: IndexStep
     fit: FitStep
     forecast: ForecastStep
+    has_index: bool  # a study of risk builds D, and fits the structural model, only when it has their tables
+    has_fit: bool
+    risk: RiskStep | None = None
     news: NewsStep | None = None
     prices: PricesStep | None = None
     backtest: BacktestStep | None = None
@@ -126,6 +141,7 @@ _STEPS: dict[str, Any] = {
     "fit": FitStep,
     "forecast": ForecastStep,
     "backtest": BacktestStep,
+    "risk": RiskStep,
 }
 _TABLES = {name: tuple(get_type_hints(step).values()) for name, step in _STEPS.items()}
 _ALWAYS = ("index", "fit", "forecast")
@@ -144,13 +160,19 @@ def read_study(path: str | os.PathLike[str]) -> Study:
         for name, step in _STEPS.items()
         if name in tables or name in _ALWAYS
     }
-    study = Study(top, workers, **steps)
-    if not study.prices and (not study.news or tables.keys() & {"fit", "forecast", "backtest"}):
+    has_index = bool("news" in tables or steps["index"].inputs.file) and (
+        "index" in tables or "risk" not in tables
+    )
+    has_fit = "prices" in tables and bool("risk" not in tables or tables.keys() & {"fit", "forecast"})
+    study = Study(top, workers, has_index=has_index, has_fit=has_fit, **steps)
+    if not study.prices and (not study.news or tables.keys() & {"fit", "forecast", "backtest", "risk"}):
         raise InputError(
             f'{path} has no [prices] table. Add one with files = ["..."]; softinfo demo writes an example.'
         )
     if study.news and study.index.inputs.file:
         raise InputError(f"{path} has both [news] and a finished index in [index] file. Keep one.")
+    if study.fit.inputs.events and not study.risk:
+        raise InputError(f"{path}: events in [fit] come from [risk]. Add that table; it may be empty.")
     return study
 
 

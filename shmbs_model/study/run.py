@@ -1,4 +1,4 @@
-"""Runs a study: news, index, fit, forecast, backtest and report."""
+"""Runs a study: news, risk, index, fit, forecast, backtest and report."""
 
 import contextlib
 import dataclasses
@@ -13,22 +13,26 @@ import pandas as pd
 from connectors.base.errors import InputError, warn
 from connectors.base.settings import join_options
 from connectors.files.writing import write_table
-from connectors.prices.reader import read_returns
-from shmbs_model.backtest.models import find_models
 from shmbs_model.backtest.result import Backtest
 from shmbs_model.backtest.run import run_backtest
-from shmbs_model.inputs.files import in_period, other_inputs
-from shmbs_model.regimes.rules import find_indicator
+from shmbs_model.inputs.files import other_inputs
+from shmbs_model.news_garch.fit import NewsFit
+from shmbs_model.news_garch.model import NewsGARCH
+from shmbs_model.news_garch.table import findings
 from shmbs_model.report.page import Contents, write_page
+from shmbs_model.risk.forecast import Forecast
 from shmbs_model.structural.fit import Fit
 from shmbs_model.structural.model import SHMBSGARCH
-from shmbs_model.study.file import BacktestStep, Study, read_study
+from shmbs_model.study.file import BacktestStep, RiskStep, Study, read_study
+from shmbs_model.study.market import Market
+from softinfo.events.find import EventFinder
 from softinfo.index.build import index_from_news
 from softinfo.index.soft_index import SoftIndex, load_index
 from softinfo.text.corpus import Scoring
 from softinfo.text.scorer import Plan
 
 Say = Callable[[str], None]
+_SHOWN = ["date", "asset", "mean", "sd", "q01", "q99", "var01", "es025", "p_regime"]
 
 
 @dataclass
@@ -40,6 +44,9 @@ class StudyResult:
     fit: Fit | None = None
     forecast: pd.DataFrame | None = None
     backtest: Backtest | None = None
+    events: pd.DataFrame | None = None
+    risk_fit: NewsFit | None = None
+    risk: pd.DataFrame | None = None
 
 
 def run_study(path: str | os.PathLike[str], say: Say = lambda text: None, **options: Any) -> StudyResult:
@@ -51,73 +58,102 @@ def run_study(path: str | os.PathLike[str], say: Say = lambda text: None, **opti
         result = StudyResult(study.top.output.resolve())
         if result.folder.is_file():
             raise InputError(f"{path}: output is the file {study.top.output}. Name a folder.")
-        returns = _checked_returns(study)
-        result.index, scoring = _index(study, say)
-        predicted = None
-        if returns is not None:
-            result.fit = _fit(study, returns, result.index)
-            predicted = result.fit.predict(**study.forecast.settings.to_mapping())
-            result.forecast = predicted.table(**study.forecast.risk.to_mapping())
-            say(f"{result.fit.summary()}\n\nForecast of the next day\n{_first_day(result.forecast)}\n")
+        market = Market.read(study)
+        scoring = _read_news(study, result, say)
+        if market and result.events is not None:
+            market.news["events"] = result.events
+        if market and study.risk:
+            _risk(study.risk, market, result, say)
+        predicted = _fit(study, market, result, say) if market and study.has_fit else None
         # Nothing is written until here, so bad input leaves an earlier run's results as they were.
-        result.folder.mkdir(parents=True, exist_ok=True)
-        if study.news and result.index:
-            result.index.save(result.folder / "index.csv")
-        if result.fit and result.forecast is not None:
-            result.fit.save(result.folder / "fit.nc")
-            write_table(result.forecast, result.folder / "forecast.csv")
-        if study.backtest and returns is not None:
-            result.backtest = _backtest(study, study.backtest, returns, result)
+        _write(study, result)
+        if market and study.backtest:
+            result.backtest = _backtest(study, study.backtest, market, result)
             say(f"{result.backtest.summary()}\n")
-        contents = Contents(result.index, scoring, result.fit, predicted, result.forecast, result.backtest)
-        write_page(result.folder / "report.html", study.top.title, contents)
+        made = (result.fit, predicted, result.forecast, result.backtest, result.risk_fit, result.risk)
+        write_page(result.folder / "report.html", study.top.title, Contents(result.index, scoring, *made))
     return result
 
 
-def _checked_returns(study: Study) -> pd.DataFrame | None:
-    """The models' inputs are checked before the news is scored, which can take long."""
-    if not study.prices:
-        return None
-    returns = read_returns(study.prices.inputs.listed, **study.prices.reading.to_mapping())
-    in_period(returns, study.fit.period)
-    regime = study.fit.inputs.regime
-    find_indicator("I" if regime.lower() == "auto" else regime)
-    if study.backtest:
-        find_models(study.backtest.inputs.models or None, bool(study.news or study.index.inputs.file), {}, {})
-    return returns
-
-
-def _index(study: Study, say: Say) -> tuple[SoftIndex | None, Scoring | None]:
-    step, news = study.index, study.news
+def _read_news(study: Study, result: StudyResult, say: Say) -> Scoring | None:
+    """One pass gives both the index and the events."""
+    step, news, run, lines = study.index, study.news, None, []
     if not news:
-        return load_index(step.inputs.file) if step.inputs.file else None, None
-    plan = Plan.of(news.inputs.assets, news.scoring)
-    run = Scoring(news.inputs.listed, plan, news.days, news.reading, study.workers, keep=True)
-    index = index_from_news(run, step.inputs.epu, step.recipe, step.period, step.reading)
-    say("\n".join([*run.tally.lines(), index.summary(), ""]))
-    return index, run
+        result.index = load_index(step.inputs.file) if step.inputs.file else None
+        return None
+    wants_events = study.risk is not None and not study.risk.news.events
+    if study.has_index:
+        plan = Plan.of(news.inputs.assets, news.scoring)
+        run = Scoring(
+            news.inputs.listed, plan, news.days, news.reading, study.workers, keep=True, tickers=wants_events
+        )
+        result.index = index_from_news(run, step.inputs.epu, step.recipe, step.period, step.reading)
+        lines = run.tally.lines()
+    if wants_events:
+        finder = (
+            EventFinder(run, news.days)
+            if run
+            else EventFinder.of(news.inputs.listed, news.inputs.assets, *news[1:], study.workers)
+        )
+        result.events, lines = finder.table(), finder.lines()
+    say("\n".join([*lines, *([result.index.summary()] if result.index else []), ""]))
+    return run
 
 
-def _fit(study: Study, returns: pd.DataFrame, index: SoftIndex | None) -> Fit:
+def _risk(step: RiskStep, market: Market, result: StudyResult, say: Say) -> None:
+    days = market.returns(step.period).index
+    model = NewsGARCH(
+        market.bars.loc[: days[-1]], **market.news, calendar=market.calendar, train_start=days[0]
+    )
+    result.risk_fit = model.fit(seed=step.table.seed)
+    result.risk = result.risk_fit.risk(**step.table.options(), holdings=market.holdings)
+    say("\n".join([*findings(result.risk), *result.risk_fit.hints(), ""]))
+
+
+def _fit(study: Study, market: Market, result: StudyResult, say: Say) -> Forecast:
     assert study.prices
     step = study.fit
-    others = other_inputs(None, step.inputs.hard, step.inputs.exog, study.prices.reading) | {"soft": index}
-    options = others | join_options(step.model, step.priors)
-    model = SHMBSGARCH(in_period(returns, step.period), regime=step.inputs.regime, **options)
-    return model.fit(**join_options(step.sampling, study.workers))
+    options = other_inputs(None, step.inputs.hard, step.inputs.exog, study.prices.reading) | {
+        "soft": result.index
+    }
+    options |= join_options(step.model, step.priors) | (market.news if step.inputs.events else {})
+    model = SHMBSGARCH(
+        market.returns(step.period), regime=step.inputs.regime, calendar=market.calendar, **options
+    )
+    result.fit = model.fit(**join_options(step.sampling, study.workers))
+    predicted = result.fit.predict(**study.forecast.settings.to_mapping())
+    result.forecast = table = predicted.table(**study.forecast.risk.to_mapping())
+    first = table.loc[table["horizon"] == 1, _SHOWN].to_string(index=False, float_format="{:.4f}".format)
+    say(f"{result.fit.summary()}\n\nForecast of the next day\n{first}\n")
+    return predicted
 
 
-def _first_day(table: pd.DataFrame) -> str:
-    return table[table["horizon"] == 1].to_string(index=False, float_format="{:.4f}".format)
+def _write(study: Study, result: StudyResult) -> None:
+    result.folder.mkdir(parents=True, exist_ok=True)
+    saved = {
+        "index.csv": result.index if study.news else None,
+        "fit.nc": result.fit,
+        "risk.nc": result.risk_fit,
+    }
+    for name, made in saved.items():
+        if made is not None:
+            made.save(result.folder / name)
+    for name, table in {"forecast": result.forecast, "events": result.events, "risk": result.risk}.items():
+        if table is not None:
+            write_table(table, result.folder / f"{name}.csv")
 
 
-def _backtest(study: Study, step: BacktestStep, returns: pd.DataFrame, result: StudyResult) -> Backtest:
+def _backtest(study: Study, step: BacktestStep, market: Market, result: StudyResult) -> Backtest:
     if study.fit.inputs.hard or study.fit.inputs.exog:
         warn("The backtest does not use hard or exog from [fit], so its models differ from the fitted one.")
+    options = join_options(step.settings, step.judged, study.fit.model, study.fit.priors, study.workers)
+    options |= market.news | {"as_of": step.judged.as_of or market.news.get("as_of")}
     return run_backtest(
-        in_period(returns, step.period),
+        market.returns(step.period),
         result.index,
         models=step.inputs.models or None,
         folder=result.folder / "backtest",
-        **join_options(step.settings, study.fit.model, study.fit.priors, study.workers),
+        bars=market.bars,
+        holdings=None if step.judged.weights else market.holdings,
+        **options,
     )

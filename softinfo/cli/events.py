@@ -23,7 +23,7 @@ def events(
     from softinfo.events.find import EventFinder
 
     check_output(output)
-    finder = EventFinder(news, assets, scoring, days, reading, workers)
+    finder = EventFinder.of(news, assets, scoring, days, reading, workers)
     emit_table(finder.parts(), output)
     say("\n".join(finder.lines()))
 

@@ -1,5 +1,6 @@
 """A stream of news to the events table."""
 
+import collections
 import datetime
 import itertools
 import operator
@@ -35,29 +36,36 @@ def find_events(news: Any, assets: Any = None, **options: Any) -> pd.DataFrame:
     left out. The keywords are the flags of `softinfo events`.
     """
     groups = split_options(options, ScoreSettings, DaySettings, NewsOptions, Workers)
-    return pd.concat(EventFinder(news, assets, *groups).parts(), ignore_index=True)
+    return EventFinder.of(news, assets, *groups).table()
 
 
 class EventFinder:
     """One pass over some news. `lines` is complete once the parts have been read to their end."""
 
-    def __init__(
-        self,
+    def __init__(self, run: Scoring, days: DaySettings) -> None:
+        self._run, self._plan = run, run.plan
+        self._calendar, self._trading_days = days.calendar, TradingDays(days.calendar, days.timezone)
+        self._zone = exchange_zone(days.calendar)
+        self._zone_of_news = ZoneInfo(days.timezone) if days.timezone else self._zone
+        self._kinds: collections.Counter[str] = collections.Counter()
+        self._untimed = self._about = 0
+
+    @classmethod
+    def of(
+        cls,
         news: Any,
         assets: Any,
         scoring: ScoreSettings,
         days: DaySettings,
         reading: NewsOptions,
         workers: Workers,
-    ) -> None:
-        self._plan = Plan.of(assets, scoring)
-        self._run = Scoring(news, self._plan, days, reading, workers, tickers=True)
-        self._run.repeats_by_time = True
-        self._calendar, self._trading_days = days.calendar, TradingDays(days.calendar, days.timezone)
-        self._zone = exchange_zone(days.calendar)
-        self._zone_of_news = ZoneInfo(days.timezone) if days.timezone else self._zone
-        self._kinds: dict[str, int] = {}
-        self._untimed = self._rows = self._about = 0
+    ) -> "EventFinder":
+        run = Scoring(news, Plan.of(assets, scoring), days, reading, workers, tickers=True)
+        run.repeats_by_time = True  # of a day's repeats the earliest counts, wherever it stands in the file
+        return cls(run, days)
+
+    def table(self) -> pd.DataFrame:
+        return pd.concat(self.parts(), ignore_index=True)
 
     def parts(self) -> Iterator[pd.DataFrame]:
         rows = self._events()
@@ -68,13 +76,11 @@ class EventFinder:
         self._warn()
 
     def lines(self) -> list[str]:
-        kinds = ", ".join(
-            f"{count:,} {kind}" for kind, count in sorted(self._kinds.items(), key=lambda item: -item[1])
-        )
+        kinds = ", ".join(f"{count:,} {kind}" for kind, count in self._kinds.most_common())
         found = (
-            f"{self._rows:,} rows, {self._about:,} of them about their asset and the rest only tagged with it"
+            f"{self._kinds.total():,} events, {self._about:,} of them in articles about the asset: {kinds}."
         )
-        return [*self._run.tally.lines(), f"{found}: {kinds}." if kinds else "No events."]
+        return [*self._run.tally.lines(), found if kinds else "No events."]
 
     def _events(self) -> Iterator[tuple[Any, ...]]:
         companies: dict[str, Company | None] = {}
@@ -93,8 +99,8 @@ class EventFinder:
                 event = read_event(
                     headline, lead, time.astimezone(self._zone).date(), company, bool(is_named)
                 )
-                kind, self._rows = event.finding.kind, self._rows + 1
-                self._kinds[kind] = self._kinds.get(kind, 0) + 1
+                kind = event.finding.kind
+                self._kinds[kind] += 1
                 self._about, self._untimed = self._about + event.is_about, self._untimed + is_untimed
                 yield (
                     *(article_id, time, date, asset, kind, event.expected_date, event.when, event.is_about),
@@ -140,10 +146,10 @@ class EventFinder:
     def _warn(self) -> None:
         if self._untimed:
             warn(
-                f"{self._untimed:,} of {self._rows:,} rows have a date and no time. Each counts from 23:59 of its "
+                f"{self._untimed:,} of {self._kinds.total():,} rows have a date and no time. Each counts from 23:59 of its "
                 "date, so no forecast sees it early. News with times gives earlier warnings."
             )
-        if self._rows and self._run.assets == [ALL]:
+        if self._kinds.total() and self._run.assets == [ALL]:
             warn(
                 f"The news has no column of tickers, so every row goes to the asset '{ALL}'. For several "
                 "companies, give --asset-column or --assets."
