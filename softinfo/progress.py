@@ -8,6 +8,11 @@ from typing import TypeVar
 
 Item = TypeVar("Item")
 _hidden = ContextVar("hidden", default=False)
+_showing: list[str] = []
+
+
+def is_showing() -> bool:
+    return bool(_showing)
 
 
 @contextmanager
@@ -32,7 +37,11 @@ def progress(description: str, total: int | None = None) -> Iterator[Callable[[i
     columns = ("{task.description}", BarColumn(), MofNCompleteColumn(), TimeElapsedColumn())
     with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
         task = bar.add_task(description, total=total)
-        yield lambda steps: bar.advance(task, steps)
+        _showing.append(description)
+        try:
+            yield lambda steps: bar.advance(task, steps)
+        finally:
+            _showing.remove(description)
 
 
 def tracked(items: Iterable[Item], description: str, total: int | None = None) -> Iterator[Item]:

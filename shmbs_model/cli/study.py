@@ -20,7 +20,7 @@ def run(
     ],
     workers: Workers,
 ) -> None:
-    """Run a study from one file: news, index, fit, forecast and report."""
+    """Run a study from one file: from news to risk, forecasts and a report."""
     from shmbs_model.study.run import run_study
 
     result = run_study(study, say, **workers.to_mapping())

@@ -86,7 +86,9 @@ def write_page(path: str | os.PathLike[str], title: str, contents: Contents) -> 
         title=title,
         sections=sections,
         # What needs attention comes first, then the verdict, then how it came about.
-        by_weight=sorted(sections[::-1], key=lambda section: section.title != "Risk"),
+        by_weight=sorted(
+            sections, key=lambda section: ("Risk", "Backtest", "Fit", "Index").index(section.title)
+        ),
         untested=None if contents.backtest else "news" if contents.risk_fit else "D",
         version=metadata.version("softinfo"),
     )

@@ -84,7 +84,7 @@ def _quotes(fit: NewsFit, assets: list[str]) -> list[tuple[str, list[tuple[str, 
         for day in flagged.sort_values("date").itertuples():
             known = events[events["time"].between(day.cut_off - pd.Timedelta(days=7), day.cut_off)]
             known = known.iloc[known["kind"].str.startswith("results").argsort(kind="stable")].tail(_QUOTES)
-            lead = f"{asset}, {day_label(day.date)}: {day.news_factor:.1f} times usual; the return was {day.actual:+.1%}"
+            lead = f"{asset}, {day_label(day.date)}: {day.news_factor:.1f} times usual; it moved {day.actual:+.1%}"
             lines = [(f"{row.time:%b %d}", row.headline) for row in known.itertuples()]
             quotes.append(
                 (lead, lines or [("", "No recent event: the rhythm of results, or a date that you gave.")])

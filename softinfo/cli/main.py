@@ -1,6 +1,7 @@
 """The `softinfo` program: finds the commands, and turns bad input into one message and exit code 2."""
 
 import atexit
+import contextlib
 import gc
 import io
 import os
@@ -14,7 +15,10 @@ import typer
 
 from connectors.base.errors import DataWarning, InputError
 from softinfo.cli import events, fetch, index, score
+from softinfo.cli.guides import GUIDES, WAITS
+from softinfo.cli.help import add_guides, use_in
 from softinfo.cli.options import say
+from softinfo.cli.waits import add_waits, waits_named
 
 BAD_INPUT = 2
 
@@ -30,10 +34,7 @@ def _top(
         bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Print the version.")
     ] = False,
 ) -> None:
-    """Score news about your assets, build the index D, and find out whether it helps to forecast them.
-
-    New here? Start with: softinfo demo
-    """
+    """Find out what the news says about your assets: which will move a lot tomorrow, and why."""
 
 
 def build_app() -> typer.Typer:
@@ -41,13 +42,17 @@ def build_app() -> typer.Typer:
         callback=_top,
         no_args_is_help=True,
         add_completion=False,
+        rich_markup_mode=None,
         pretty_exceptions_enable=False,
         context_settings={"help_option_names": ["-h", "--help"]},
     )
+    add_guides(GUIDES)
+    add_waits(WAITS)
     for module in (score, events, index, fetch):
         module.register(app)
     for plugin in metadata.entry_points(group="softinfo.commands"):
         plugin.load()(app)
+    use_in(app)
     return app
 
 
@@ -63,7 +68,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
         warnings.simplefilter("default", DataWarning)
         warnings.showwarning = _show_warning
         try:
-            build_app()(args=arguments, prog_name="softinfo")
+            with waits_named() if arguments is None else contextlib.nullcontext():
+                build_app()(args=arguments, prog_name="softinfo")
         except InputError as error:
             say(f"error: {error}")
             sys.exit(BAD_INPUT)

@@ -88,7 +88,7 @@ def _flag(group: type[Settings], field: dataclasses.Field[Any]) -> inspect.Param
 def _metavar(kind: Any) -> str:
     if typing.get_origin(kind) is Literal:
         return "|".join(typing.get_args(kind))
-    return _METAVARS.get(kind, "TEXT")
+    return "LIST" if typing.get_origin(kind) in (tuple, dict) else _METAVARS.get(kind, "TEXT")
 
 
 def _as_typed(value: Any) -> str:

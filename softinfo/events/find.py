@@ -146,8 +146,8 @@ class EventFinder:
     def _warn(self) -> None:
         if self._untimed:
             warn(
-                f"{self._untimed:,} of {self._kinds.total():,} rows have a date and no time. Each counts from 23:59 of its "
-                "date, so no forecast sees it early. News with times gives earlier warnings."
+                f"{self._untimed:,} of {self._kinds.total():,} events have a date and no time. Each counts from "
+                "23:59 of its date, so no forecast sees it early. News with times gives earlier warnings."
             )
         if self._kinds.total() and self._run.assets == [ALL]:
             warn(
