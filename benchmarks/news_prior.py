@@ -31,7 +31,7 @@ from shmbs_model.news.variance import parts_of
 DF = 4.0
 WARM_UP = pd.Timedelta(days=90)
 # These companies' headlines seldom name a day well ahead, so these weights rest mostly on what the words say.
-ANNOUNCED = {"sure": 4.5, "on_date": 2.0, "after_date": 3.0, "named": 2.5}
+ANNOUNCED = {"sure": 4.5, "on_date": 2.0, "after_date": 3.0, "named": 2.5, "named_later": -3.0}
 STARTS = {"tail": 1.5, "jump_tail": 2.0, "surprise_chance": -4.0, "surprise": 1.0, "results": 1.0}
 SDS = {"scale": 0.15, "surprise_chance": 0.5, "surprise": 0.3, "results_chance": 0.15, "results": 0.3}
 STORY_SDS = {"yesterday_": 0.02, "morning_": 0.06}  # in the scale, where most kinds of story add nothing

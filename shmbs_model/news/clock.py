@@ -21,15 +21,19 @@ from shmbs_model.news.series import Terms, combined, lagged, past_sum
 Weights = dict[str, dict[str, float]]
 BASE_RATE = 1 / 63
 _EVEN_STIR = 2.5  # half way from an ordinary day's stir to that of a day of results
-_MEMORY = 780  # calendar days
+_MEMORY = 1150  # calendar days
 # Calendar days back, and the sd of the whole weeks and of the odd days by which a company strays.
 _RHYTHMS = {
-    "quarter": (91, 0.9, 1.3),
-    "half": (182, 0.9, 1.3),
-    "year": (364, 0.45, 0.9),
-    "two_years": (728, 0.55, 1.0),
+    "quarter": (91, 0.9, 1.0),
+    "half": (182, 0.9, 1.0),
+    "three_quarters": (273, 0.9, 1.0),
+    "year": (364, 0.45, 0.7),
+    "long_year": (371, 0.3, 0.7),  # 52 weeks fall short of a year, so now and then a week is added
+    "two_years": (735, 0.7, 1.0),
+    "three_years": (1099, 0.7, 1.0),
 }
 _JUST_OUT = {"out_this_week": (1, 6), "out_lately": (7, 55)}
+RHYTHM_TERMS = (*_RHYTHMS, *_JUST_OUT)
 
 
 @dataclass(frozen=True)
@@ -59,7 +63,7 @@ def run_clock(
     evidence = combined(verdict_terms(counts, moves), weights["verdict"])
     has_news = counts.session["out"] + counts.session["mention"] > 0
     stir = combined(moves.stir, weights["verdict"])
-    names = [*_RHYTHMS, *_JUST_OUT]
+    names = RHYTHM_TERMS
     kernels, rhythm = _kernels(), np.zeros((len(names), *shape))
     results, memory, log_odds, is_late, running = (np.zeros(shape) for _ in range(5))
     late, seen = np.full(shape[1], 0.15), np.full(shape[1], 0.3)
@@ -102,12 +106,13 @@ def later_terms(days: pd.DatetimeIndex, counts: Counts, clock: Clock, origin: in
     first = np.searchsorted(numbers, numbers[origin] - _MEMORY)
     past = np.vstack([clock.memory[first : origin - 1], clock.results[origin - 1]])
     lags = np.minimum(numbers[later, None] - numbers[first:origin], _MEMORY - 1)
-    terms = dict(zip([*_RHYTHMS, *_JUST_OUT], _rhythm(_kernels()[:, lags] @ past), strict=True))
+    terms = dict(zip(RHYTHM_TERMS, _rhythm(_kernels()[:, lags] @ past), strict=True))
     named = {name: known_from[later] <= origin for name, known_from in counts.announced_by_morning.items()}
     terms |= named | {
         f"{name}_if_late": named[name] * (2 * clock.is_late[origin] - 1) for name in ("on_date", "after_date")
     }
-    terms["announced_later"] = counts.is_announced_later[origin] & (sum(named.values()).cumsum(axis=0) == 0)  # type: ignore[union-attr]
+    is_before = np.sum(list(named.values()), axis=0).cumsum(axis=0) == 0
+    terms |= {name: is_later[origin] & is_before for name, is_later in counts.later.items()}
     step = np.arange(horizon)[:, None]
     for name in ("due", "diary"):
         previews = capped(
@@ -126,7 +131,7 @@ def due_terms(counts: Counts) -> tuple[Terms, Terms]:
         for span, lags in {"1": (1, 1), "2": (2, 2), "week": (3, 6)}.items():
             terms[f"{name}_{span}"] = capped(past_sum(counts.session[name], *lags))
     terms |= {name: known_from <= today for name, known_from in counts.announced.items()}
-    terms["announced_later"] = counts.is_announced_later
+    terms |= counts.later
     terms["out_1"] = capped(lagged(counts.session["out"]))
     hourly = ("due_1", "due_2", "diary_1", "mention_1", "on_date", "after_date")
     return terms, {f"{name}_if_late": terms[name] for name in hourly}

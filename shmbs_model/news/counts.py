@@ -31,8 +31,8 @@ class Counts:
     # date with no hour, for the date before it with no hour, or in so many words under the company's name.
     announced: dict[str, Array]  # by the close before
     announced_by_morning: dict[str, Array]
-    is_announced_later: Array
-    other_announced: Array  # the same for an event of another kind
+    later: dict[str, Array]  # whether results have been announced for a later day
+    other_announced: Array  # as `announced_by_morning`, for an event of another kind
 
     @classmethod
     def of(cls, feed: Feed, days: pd.DatetimeIndex, assets: pd.Index, last_known: int) -> "Counts":
@@ -85,11 +85,16 @@ class Counts:
             for known_from in (day + 1, day + ~is_morning)
         )
         announced.pop("other_event")
-        waiting, rows = np.zeros((len(days) + 1, len(assets))), is_due & (first > day + 1)
-        np.add.at(waiting, (day[rows] + 1, column[rows]), 1)
-        np.add.at(waiting, (np.minimum(first, day + _LONGEST_WAIT)[rows], column[rows]), -1)
-        is_later, other = waiting.cumsum(axis=0)[:-1] > 0, by_morning.pop("other_event")
-        return cls(session, morning, announced, by_morning, is_later, other)
+
+        def waiting(wanted: Array) -> Array:
+            changes, rows = np.zeros((len(days) + 1, len(assets))), wanted & (first > day + 1)
+            np.add.at(changes, (day[rows] + 1, column[rows]), 1)
+            np.add.at(changes, (np.minimum(first, day + _LONGEST_WAIT)[rows], column[rows]), -1)
+            return np.asarray(changes.cumsum(axis=0)[:-1] > 0)
+
+        later = {"announced_later": waiting(is_due), "named_later": waiting(is_named)}
+        other = by_morning.pop("other_event")
+        return cls(session, morning, announced, by_morning, later, other)
 
 
 def seconds(times: pd.Series) -> Array:

@@ -9,7 +9,7 @@ import pandas as pd
 from scipy.special import expit
 
 from shmbs_model.base.compiled import Array
-from shmbs_model.news.clock import Weights, later_terms
+from shmbs_model.news.clock import RHYTHM_TERMS, Weights, later_terms
 from shmbs_model.news.evidence import Design, Evidence
 from shmbs_model.news.mixture import Parts
 from shmbs_model.news.series import combined
@@ -80,11 +80,8 @@ class Outlook:
         news = Mixture.of(evidence.with_news.usual, self.news_parts)
         # While a feed is silent the clock still runs, and no preview can be missed.
         weights = evidence.clock_weights["later"]
-        rhythm = {
-            name: clock.terms[name]
-            for name in ("constant", "quarter", "half", "year", "two_years", "out_this_week", "out_lately")
-        }
-        chance = np.maximum(expit(combined(rhythm, weights)) * clock.is_running, 1e-12)
+        rhythm = {name: clock.terms[name] for name in ("constant", *RHYTHM_TERMS)}
+        chance = expit(combined(rhythm, weights)) * clock.is_running
         prices = self.of_prices
         silent = prices._replace(
             chances=np.array([*(prices.chances[:2] * (1 - chance)), chance]),
@@ -154,7 +151,7 @@ class Outlook:
         evidence, clock, known = self.evidence, self.evidence.clock, self.evidence.known
         terms = later_terms(evidence.days, evidence.counts, clock, origin, horizon)
         hazard = expit(combined(terms, evidence.clock_weights["later"]))
-        hazard = hazard * (evidence.is_covered[origin] | clock.is_running[origin])
+        hazard = hazard * (evidence.is_covered[origin] | clock.is_running[origin] | terms["named"])
         chances = np.zeros(hazard.shape)
         chances[0] = first
         for step in range(1, horizon):

@@ -83,7 +83,7 @@ def _read_news(study: Study, result: StudyResult, say: Say) -> Scoring | None:
         return None
     wants_events = study.risk is not None and not study.risk.news.events
     if study.has_index:
-        plan = Plan.of(news.inputs.assets, news.scoring)
+        plan = Plan.of(news.inputs.assets, news.scoring, news.reading.encoding)
         run = Scoring(
             news.inputs.listed, plan, news.days, news.reading, study.workers, keep=True, tickers=wants_events
         )

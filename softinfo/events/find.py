@@ -60,7 +60,7 @@ class EventFinder:
         reading: NewsOptions,
         workers: Workers,
     ) -> "EventFinder":
-        run = Scoring(news, Plan.of(assets, scoring), days, reading, workers, tickers=True)
+        run = Scoring(news, Plan.of(assets, scoring, reading.encoding), days, reading, workers, tickers=True)
         run.repeats_by_time = True  # of a day's repeats the earliest counts, wherever it stands in the file
         return cls(run, days)
 

@@ -204,7 +204,7 @@ _OTHER_RULES = (
         "a company is bought or sold",
         r"acquires?|acquired|acquiring|acquisition|mergers?|merges?|takeover|buyout|tender offer|divest\w*"
         r"|spin-?offs?|spins? (?:off|out)|(?:agrees?|agreed|talks|deal|offers?|bids?|plans?) to (?:buy|sell)"
-        r"|to (?:buy|sell)<FEW>(?:for|in) (?:about |up to )?[$€£]|(?:buys|sells)<FEW>(?:for [$€£]|unit|business)"
+        r"|to (?:buy|sell)<FEW>(?:for|in) (?:about |up to )?[$€£]\S+|(?:buys|sells)<FEW>(?:for [$€£]\S+|unit|business)"
         r"|bids? for|takes?<NEAR>stake|activist|strategic alternatives|joint venture|go(?:es|ing)? private"
         r"|^\S+(?: \S+)? to buy",
     ),
@@ -214,13 +214,15 @@ _OTHER_RULES = (
         r"buybacks?|repurchases?|(?:stock|share|reverse) split|(?:public|stock|share|equity|secondary|notes?|bond"
         r"|debt|convertible|rights) (?:offering|sale|issue)s?|private placement|(?:declare|raise|cut|suspend"
         r"|boost|hike|increase|slash|reinstate|lift|up)(?:s|d|ed)?<FEW>dividend|dividend (?:cut|hike|increase)"
-        r"|credit (?:facility|line|rating)|to raise [$€£]|prices<NEAR>(?:offering|notes)",
+        r"|credit (?:facility|line|rating)|to raise [$€£]\S+|prices<NEAR>(?:offering|notes)"
+        r"|(?:quarterly|special|interim) dividend|(?:sells?|issues?)<FEW>(?:of|in) (?:bonds|notes|debt)",
     ),
     _rule(
         "product",
         "a trial, an approval or a launch",
         r"phase (?:[1-4]|i{1,3})[ab]?|(?:clinical|late-stage|pivotal|drug|vaccine) (?:trial|study|data)"
         r"|(?:trial|study) (?:results?|data|fail\w*|meets|met|shows)|endpoints?|fda|ema|chmp|pdufa|approv(?:al|es|ed)"
+        r"|top-?line (?:data|results)"
         r"|launch(?:es|ed)?|unveil(?:s|ed)?|introduces|rolls? out|debuts?|outage|(?:halts?|pauses?) production",
     ),
     _rule("analyst", "an analyst's view", r"analysts?|upgrades", is_plain=False),

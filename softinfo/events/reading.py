@@ -13,6 +13,7 @@ from softinfo.events.names import US, Company, is_proper_name, opens_with_name
 LEAD_CHARACTERS = 600  # of the text. What an article is about stands at its start.
 _LONGEST_SENTENCE = 400
 _SENTENCE_END = re.compile(r"(?<=[a-z0-9)%]{2}[.!?])(?<!Inc\.)(?<!Corp\.)(?<!Ltd\.)\s+(?=[A-Z§])|\n")
+_DATELINE = re.compile(r"^[^\n]{0,90}?(?:/|\)|20\d\d) ?(?:--?|–|—) ")
 # A diary of who reports names few of them, so there the tag is the evidence.
 _DIARY = re.compile(
     r"(?i)^(?:earnings (?:to watch|scheduled|this week|next week|before|after))\b|\b(?:earnings (?:week|calendar)"
@@ -37,6 +38,7 @@ def read_event(
     headline: str, lead: str, today: datetime.date, company: Company | None, is_named: bool = False
 ) -> Event:
     """`today` is the article's own date. `is_named` says that an asset list found the company in it."""
+    lead = _DATELINE.sub("", lead)
     sentences = [part[:_LONGEST_SENTENCE] for part in (headline, *_SENTENCE_END.split(lead)) if part.strip()]
     if not sentences:
         return Event(Finding(OTHER), False)

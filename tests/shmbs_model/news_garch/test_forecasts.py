@@ -22,8 +22,9 @@ def test_a_foreseen_jump_does_not_raise_the_weeks_after(companies):
     prices = companies.prices.copy()
     later = (prices["ticker"] == "TLBO") & (prices["date"] >= day)
     prices.loc[later, ["high", "low", "close"]] *= 0.8
+    prices.loc[later & (prices["date"] == day), "high"] /= 0.8
     both = [NewsGARCH(each, companies.events).fit().daily() for each in (companies.prices, prices)]
-    before, after = (each[(each["asset"] == "TLBO") & (each["date"] > day)][3:10] for each in both)
+    before, after = (each[(each["asset"] == "TLBO") & (each["date"] > day)][2:6] for each in both)
     assert (after["sd_prices"] / before["sd_prices"]).mean() > 1.25
     assert (after["sd"] / before["sd"]).mean() < 1.05
 

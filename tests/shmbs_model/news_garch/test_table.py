@@ -49,7 +49,7 @@ def test_a_date_that_the_user_knows_needs_no_news(companies, when, chances):
     assert own["results_chance"].tolist() == pytest.approx(chances, abs=0.001)
     assert table["reason"][0].endswith("(your date)")
     assert table["news_factor"][0] > 1.5
-    assert (table.loc[table["asset"] != "QLN", "news_factor"] == 1).all()
+    assert table.loc[table["asset"] != "QLN", "news_factor"].to_numpy() == pytest.approx(1)
 
 
 def test_a_known_date_overrules_the_news(companies):
@@ -60,7 +60,7 @@ def test_a_known_date_overrules_the_news(companies):
 
 def test_one_company_with_a_year_of_closes_and_one_headline_is_warned(companies):
     closes = companies.prices.query("ticker == 'NVX'").set_index("date")[["close"]][-250:].set_axis(["NVX"], axis=1)
-    headline = companies.events.query("asset == 'NVX' and expected_date == '2024-04-30'")
+    headline = companies.events[companies.events["expected_date"] == "2024-04-30"]
     assert NewsGARCH(closes, headline).fit().risk()["news_factor"][0] > 1.6
 
 

@@ -23,6 +23,7 @@ KINDS = {
         "Should you buy Norvex ahead of earnings?",
         "Norvex earnings due tomorrow",
         "Norvex reports tomorrow",
+        "Norvex reports Q4 results today",
         "Norvex reports results Thursday after the close",
         "Norvex will report on Thursday",
         "Norvex is expected to post higher quarterly profit on Thursday",
@@ -46,7 +47,6 @@ KINDS = {
         "Norvex shares sink after earnings",
         "Norvex reported first-quarter results on Monday",
         "Norvex swings to a profit",
-        "Norvex reports Q4 results today",
     ],
     "guidance": [
         "Norvex cuts full-year outlook",
