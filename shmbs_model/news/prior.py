@@ -28,8 +28,7 @@ _SDS = {
     "results_chance": 0.15,
     "results": 0.04,
 }
-_TRUST_SD = 0.5  # of one factor on all that news adds to a part. At -1 the feed says nothing.
-_NEWS_TERMS = ("morning_", "yesterday_", "results_")
+_TRUST_SD = 0.5  # of one factor on what news adds. At -1 the feed says nothing.
 
 
 @dataclass(frozen=True)
@@ -45,13 +44,13 @@ class Prior:
         names = [(part, term) for part in terms for term in terms[part]]
         mean = np.array([self.weights[name][part][term] for part, term in names])
         covariance = np.diag([_SDS[part] ** 2 for part, _ in names])
-        for wanted in ("results_chance", "surprise_chance", "scale"):
-            is_news = [
-                part == wanted
-                and (term.startswith(_NEWS_TERMS) or (part == "results_chance" and term != "constant"))
-                for part, term in names
-            ]
-            covariance += np.outer(mean * is_news, mean * is_news) * _TRUST_SD**2
+        # Two ways in which a feed may be worth less than the prior's: on when results come, and on all else.
+        plain = np.array([self.weights[PRICES].get(part, {}).get(term, 0.0) for part, term in names])
+        parts, is_constant = np.array([part for part, _ in names]), np.array([term == "constant" for _, term in names])
+        is_chance = parts == "results_chance"
+        added = np.where((parts == "results") | (is_chance & is_constant), 0.0, mean - plain)
+        for direction in (added * is_chance, added * ~is_chance):
+            covariance += np.outer(direction, direction) * _TRUST_SD**2
         return Gaussian(names, mean, covariance)
 
 
