@@ -19,7 +19,7 @@ from scipy.special import expit
 
 import connectors
 import softinfo
-from shmbs_model.news.clock import capped, later_terms, run_clock, verdict_terms
+from shmbs_model.news.clock import capped, later_terms, run_clock, speaks_of_results, verdict_terms
 from shmbs_model.news.evidence import Evidence
 from shmbs_model.news.feed import Feed
 from shmbs_model.news.mixture import Gaussian, estimate
@@ -88,6 +88,7 @@ def variants(bars, events):
     year = undated["date"].dt.year + pd.factorize(undated["asset"])[0]
     yield bars, undated[(year % 4 < 2) & (rng.random(len(undated)) < 0.7)]
     yield bars, events[rng.random(len(events)) < 0.3]
+    yield bars, events[events["kind"] != "results_out"]
 
 
 def hour(minutes_before_open):
@@ -147,7 +148,7 @@ class Zeros(dict):
 
 def train_clock(views, results, wanted):
     rows = [wanted & view.is_covered for view in views]
-    has_news = [view.counts.session["out"] + view.counts.session["mention"] > 0 for view in views]
+    has_news = [speaks_of_results(view.counts) for view in views]
     weights, given = {"due": Zeros(), "verdict": Zeros()}, [results * news for news in has_news]
     # The second round learns from the clock's own verdicts, mistakes and all.
     for _ in range(2):
@@ -186,7 +187,7 @@ def train_weights(views, designs, rows, results):
             [design.terms["results_chance"] for design in designs],
             rows,
             results,
-            {"clock": 1, "morning_named": 2},
+            {"clock": 1, "morning_named": 2, "morning_deaf_named": 3},
         )
         means |= {("results_chance", name): weight for name, weight in chance.items()}
 

@@ -24,12 +24,12 @@ GUIDES = {
     "fit": Guide(
         MODELS,
         ("fit prices/*.csv --index d.csv --errors garch -o fit.nc",),
-        "--index --regime --errors --start --end --seed --output",
+        "--index --events --regime --errors --start --end --seed --output",
     ),
     "forecast": Guide(
         MODELS,
         ("forecast fit.nc", "forecast fit.nc prices/*.csv --index d.csv --horizon 10 -o forecast.csv"),
-        "--index --horizon --cumulative --output",
+        "--index --events --holdings --horizon --cumulative --output",
     ),
     "har": Guide(
         MODELS, ("har djia.csv --garch -o har.nc",), "--garch --index --order --delay --seed --output"

@@ -61,13 +61,15 @@ def run_clock(
     due, late_due = due_terms(counts)
     outside = combined(due, weights["due"]), combined(late_due, weights["due"])
     evidence = combined(verdict_terms(counts, moves), weights["verdict"])
-    has_news = counts.session["out"] + counts.session["mention"] > 0
+    has_news = speaks_of_results(counts)
     stir = combined(moves.stir, weights["verdict"])
     names = RHYTHM_TERMS
     kernels, rhythm = _kernels(), np.zeros((len(names), *shape))
     results, memory, log_odds, is_late, running = (np.zeros(shape) for _ in range(5))
     late, seen = np.full(shape[1], 0.15), np.full(shape[1], 0.3)
-    was_evening = counts.session["out_evening"] > 0
+    was_evening = np.where(
+        counts.session["out"] > 0, counts.session["out_evening"] > 0, counts.is_announced("after_date")
+    )
     for day, first in enumerate(np.searchsorted(numbers, numbers - _MEMORY + 1)):
         sums = kernels[:, numbers[day] - numbers[first:day]] @ memory[first:day]
         rhythm[:, day], running[day] = _rhythm(sums), sums[-1]
@@ -137,9 +139,21 @@ def due_terms(counts: Counts) -> tuple[Terms, Terms]:
     return terms, {f"{name}_if_late": terms[name] for name in hourly}
 
 
+def speaks_of_results(counts: Counts) -> Array:
+    """The days that can get a verdict. A feed that only looks ahead is taken at its word."""
+    foretold = counts.is_announced("named") | (past_sum(counts.session["due"], 0, 2) > 0)
+    return np.asarray((counts.session["out"] + counts.session["mention"] > 0) | (foretold & counts.is_deaf))
+
+
 def verdict_terms(counts: Counts, moves: Moves) -> Terms:
     news = {name: capped(counts.session[name]) for name in ("out", "mention", "guidance")}
-    return {"constant": np.ones((1, 1)), **news, "any_out": counts.session["out"] > 0, **moves.stir}
+    return {
+        "constant": np.ones((1, 1)),
+        **news,
+        "any_out": counts.session["out"] > 0,
+        "deaf": counts.is_deaf,
+        **moves.stir,
+    }
 
 
 def capped(count: Array) -> Array:

@@ -5,12 +5,14 @@ of the day may use.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from shmbs_model.base.compiled import Array
 from shmbs_model.news.feed import Feed
+from shmbs_model.news.series import past_sum
 from softinfo.events.announced import AFTER, BEFORE
 from softinfo.events.kinds import KINDS, OTHER, RESULTS_DUE, RESULTS_OUT
 from softinfo.events.table import is_date_only
@@ -33,6 +35,14 @@ class Counts:
     announced_by_morning: dict[str, Array]
     later: dict[str, Array]  # whether results have been announced for a later day
     other_announced: Array  # as `announced_by_morning`, for an event of another kind
+
+    @cached_property
+    def is_deaf(self) -> Array:
+        """Where the feed has not told of results for a year, so that its silence on them means nothing."""
+        return np.asarray(past_sum(self.session["out"], 1, 250) == 0)
+
+    def is_announced(self, name: str) -> Array:
+        return np.asarray(self.announced_by_morning[name] <= np.arange(len(self.is_deaf))[:, None])
 
     @classmethod
     def of(cls, feed: Feed, days: pd.DatetimeIndex, assets: pd.Index, last_known: int) -> "Counts":

@@ -115,10 +115,8 @@ class Evidence:
     @cached_property
     def is_covered(self) -> Array:
         """Where the model with news speaks. Elsewhere no news is no sign of calm, and prices alone do."""
-        is_announced = sum(
-            known_from <= np.arange(len(self.days))[:, None] for known_from in self.counts.announced.values()
-        )
-        return np.asarray(~self.is_silent | self.is_stated | (is_announced > 0))
+        is_announced = np.any([self.counts.is_announced(name) for name in self.counts.announced], axis=0)
+        return np.asarray(~self.is_silent | self.is_stated | is_announced)
 
     def in_usual_sds(self, design: Design) -> Array:
         return np.asarray(self.moves.returns * np.exp(-design.usual))

@@ -46,7 +46,10 @@ class Prior:
         covariance = np.diag([_SDS[part] ** 2 for part, _ in names])
         # Two ways in which a feed may be worth less than the prior's: on when results come, and on all else.
         plain = np.array([self.weights[PRICES].get(part, {}).get(term, 0.0) for part, term in names])
-        parts, is_constant = np.array([part for part, _ in names]), np.array([term == "constant" for _, term in names])
+        parts, is_constant = (
+            np.array([part for part, _ in names]),
+            np.array([term == "constant" for _, term in names]),
+        )
         is_chance = parts == "results_chance"
         added = np.where((parts == "results") | (is_chance & is_constant), 0.0, mean - plain)
         for direction in (added * is_chance, added * ~is_chance):

@@ -71,6 +71,14 @@ def _morning_results(counts: Counts, clock: Clock) -> Terms:
     terms["due_if_late"] = capped(morning["due"] + morning["diary"]) * (2 * clock.is_late - 1)
     is_new = counts.announced["named"] > today
     terms["named"] = (counts.announced_by_morning["named"] == today) & is_new
+    # Most feeds would have told of results by now. One that never does takes nothing from their chance.
+    deaf = {
+        "": ONE,
+        "_clock": clock.log_odds - np.log(BASE_RATE),
+        "_due": terms["due"],
+        "_named": terms["named"],
+    }
+    terms |= {f"deaf{name}": value * counts.is_deaf for name, value in deaf.items()}
     return {f"morning_{name}": value for name, value in terms.items()}
 
 

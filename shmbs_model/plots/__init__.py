@@ -10,7 +10,17 @@ from shmbs_model.plots.backtest import (
     pooled_gain,
     window_errors,
 )
-from shmbs_model.plots.fit import components, fan, inclusion, regimes, residuals, thresholds, traces, volatility, zones
+from shmbs_model.plots.fit import (
+    components,
+    fan,
+    inclusion,
+    regimes,
+    residuals,
+    thresholds,
+    traces,
+    volatility,
+    zones,
+)
 from shmbs_model.plots.index import coverage, index_series, words
 from shmbs_model.plots.risk import risk_bands
 

@@ -13,6 +13,7 @@ from shmbs_model.results.diagnostics import convergence_line
 from shmbs_model.results.summary import regime_lines
 from shmbs_model.risk.forecast import Forecast
 from shmbs_model.structural.fit import Fit
+from shmbs_model.volatility.diagnostics import residual_findings
 from softinfo.index.soft_index import THIN_SHARE, SoftIndex
 from softinfo.index.trace import sentences_behind, word_totals
 from softinfo.text.corpus import Scoring
@@ -120,6 +121,9 @@ def fit_section(fit: BaseFit, predicted: Forecast | None, forecast: pd.DataFrame
                 plots.thresholds(fit),
             )
         )
+    blocks += _volatility_blocks(fit)
+    if len(tests := fit.residual_tests()):
+        findings.append(" ".join(residual_findings(tests)))
     if not warnings:
         findings.append(f"The chains agree: {convergence_line(fit.diagnostics)}.")
     blocks.append(
@@ -147,6 +151,18 @@ def fit_section(fit: BaseFit, predicted: Forecast | None, forecast: pd.DataFrame
     blocks.append(Block("The full summary", "", text=summary, is_folded=True))
     lead = ". ".join(summary.splitlines()[:2]) + f".{shown_assets(fit.returns.shape[1])}"
     return Section("Fit", lead, findings, warnings, blocks)
+
+
+def _volatility_blocks(fit: BaseFit) -> list[Block]:
+    if fit.conditional_volatility().empty:
+        return []
+    tests = "A p-value under 0.01 means that the model has left autocorrelation, or clustering of volatility."
+    return [
+        Block("Conditional volatility", "Each day's sd, as known the day before.", plots.volatility(fit)),
+        Block("Standardised residuals", "They should look alike throughout.", plots.residuals(fit)),
+        Block("GARCH parameters", "In the units of the returns.", table=fit.garch_parameters()),
+        Block("Ljung-Box and ARCH-LM tests", tests, table=fit.residual_tests()),
+    ]
 
 
 def _chosen(inclusion: pd.DataFrame) -> str:

@@ -67,8 +67,14 @@ class FitInputs(Settings):
 
 
 @dataclass(frozen=True)
+class ForecastInputs(Settings):
+    holdings: Path | None = option(None, "Your positions in money: asset, value.")
+
+
+@dataclass(frozen=True)
 class BacktestInputs(Settings):
     models: tuple[str, ...] = option((), "The models to compare.")
+    holdings: Path | None = option(None, "Your positions in money: asset, value.")
 
 
 class NewsStep(NamedTuple):
@@ -106,6 +112,7 @@ class FitStep(NamedTuple):
 
 
 class ForecastStep(NamedTuple):
+    inputs: ForecastInputs
     settings: ForecastSettings
     risk: RiskSettings
 

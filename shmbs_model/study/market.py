@@ -22,7 +22,7 @@ class Market:
     bars: pd.DataFrame
     calendar: str | None
     news: dict[str, Any]  # events, event_dates and as_of, where the study has them
-    holdings: pd.Series | None
+    holdings: dict[str, pd.Series]  # by the table that names them
 
     @classmethod
     def read(cls, study: Study) -> "Market | None":
@@ -30,11 +30,15 @@ class Market:
             return None
         reading, risk = study.prices.reading, study.risk
         bars = read_bars(study.prices.inputs.listed, **reading.to_mapping())
-        held = (
-            read_holdings(risk.table.holdings, **beside(reading).to_mapping())
-            if risk and risk.table.holdings
-            else None
-        )
+        files = {
+            "risk": risk and risk.table.holdings,
+            "forecast": study.forecast.inputs.holdings,
+            "backtest": study.backtest and study.backtest.inputs.holdings,
+        }
+        read = {
+            path: read_holdings(path, **beside(reading).to_mapping()) for path in set(files.values()) if path
+        }
+        held = {step: read[path] for step, path in files.items() if path}
         market = cls(
             bars, study.prices.exchange.calendar, news_inputs(risk.news, reading) if risk else {}, held
         )
@@ -45,8 +49,10 @@ class Market:
         return in_period(self.bars["return"].rename_axis(columns=None), period)
 
     def _check(self, study: Study) -> None:
+        for held in self.holdings.values():
+            positions(self.bars["return"].columns, None, held)
         if study.risk:
-            positions(self.returns(study.risk.period).columns, study.risk.table.weights, self.holdings)
+            self.returns(study.risk.period)
             if study.news:
                 checked_as_of(study.risk.news.as_of, study.news.days.calendar)
         if study.has_fit:
@@ -54,4 +60,4 @@ class Market:
             find_indicator("I" if study.fit.inputs.regime.lower() == "auto" else study.fit.inputs.regime)
         if study.backtest:
             self.returns(study.backtest.period)
-            find_models(study.backtest.inputs.models or None, study.has_index, {}, {})
+            find_models(study.backtest.inputs.models or None, study.has_index, {}, {}, study.risk is not None)

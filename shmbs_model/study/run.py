@@ -106,7 +106,7 @@ def _risk(step: RiskStep, market: Market, result: StudyResult, say: Say) -> None
         market.bars.loc[: days[-1]], **market.news, calendar=market.calendar, train_start=days[0]
     )
     result.risk_fit = model.fit(seed=step.table.seed)
-    result.risk = result.risk_fit.risk(**step.table.options(), holdings=market.holdings)
+    result.risk = result.risk_fit.risk(**step.table.options(), holdings=market.holdings.get("risk"))
     say("\n".join([*findings(result.risk), *result.risk_fit.hints(), ""]))
 
 
@@ -116,13 +116,17 @@ def _fit(study: Study, market: Market, result: StudyResult, say: Say) -> Forecas
     options = other_inputs(None, step.inputs.hard, step.inputs.exog, study.prices.reading) | {
         "soft": result.index
     }
-    options |= join_options(step.model, step.priors) | (market.news if step.inputs.events else {})
+    options |= join_options(step.model, step.priors) | (
+        market.news | {"bars": market.bars} if step.inputs.events else {}
+    )
     model = SHMBSGARCH(
         market.returns(step.period), regime=step.inputs.regime, calendar=market.calendar, **options
     )
     result.fit = model.fit(**join_options(step.sampling, study.workers))
     predicted = result.fit.predict(**study.forecast.settings.to_mapping())
-    result.forecast = table = predicted.table(**study.forecast.risk.to_mapping())
+    result.forecast = table = predicted.table(
+        **study.forecast.risk.to_mapping(), holdings=market.holdings.get("forecast")
+    )
     first = table.loc[table["horizon"] == 1, _SHOWN].to_string(index=False, float_format="{:.4f}".format)
     say(f"{result.fit.summary()}\n\nForecast of the next day\n{first}\n")
     return predicted
@@ -147,13 +151,14 @@ def _backtest(study: Study, step: BacktestStep, market: Market, result: StudyRes
     if study.fit.inputs.hard or study.fit.inputs.exog:
         warn("The backtest does not use hard or exog from [fit], so its models differ from the fitted one.")
     options = join_options(step.settings, step.judged, study.fit.model, study.fit.priors, study.workers)
-    options |= market.news | {"as_of": step.judged.as_of or market.news.get("as_of")}
+    options |= market.news
     return run_backtest(
         market.returns(step.period),
         result.index,
         models=step.inputs.models or None,
         folder=result.folder / "backtest",
         bars=market.bars,
-        holdings=None if step.judged.weights else market.holdings,
+        calendar=market.calendar,
+        holdings=market.holdings.get("backtest"),
         **options,
     )

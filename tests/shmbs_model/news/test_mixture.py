@@ -6,7 +6,15 @@ from scipy.special import expit
 from shmbs_model.news.mixture import Gaussian, Parts, estimate, log_density, own_offsets
 from shmbs_model.news.series import past_mean, past_sum
 
-PLAIN = {"scale": 0.1, "tail": 1.0, "skew": 0.0, "mean": 0.0, "surprise_chance": -3.0, "surprise": 1.0, "jump_tail": 2.0}
+PLAIN = {
+    "scale": 0.1,
+    "tail": 1.0,
+    "skew": 0.0,
+    "mean": 0.0,
+    "surprise_chance": -3.0,
+    "surprise": 1.0,
+    "jump_tail": 2.0,
+}
 
 
 def parts(**changed):
@@ -30,7 +38,9 @@ def test_the_mode_is_the_one_that_scipy_finds():
     terms = {part: {"constant": np.ones((1, 1))} for part in PLAIN}
     terms["scale"]["x"] = x
     names = [(part, term) for part in terms for term in terms[part]]
-    prior = Gaussian(names, np.array([PLAIN[part] * (term == "constant") for part, term in names]), 0.04 * np.eye(8))
+    prior = Gaussian(
+        names, np.array([PLAIN[part] * (term == "constant") for part, term in names]), 0.04 * np.eye(8)
+    )
 
     def loss(w):
         found = Parts(w[0] + w[1] * x, *w[2:])
@@ -43,7 +53,9 @@ def test_the_mode_is_the_one_that_scipy_finds():
 
 def test_each_asset_gets_its_own_tails():
     rng = np.random.default_rng(0)
-    returns = np.column_stack([rng.standard_normal(3000), rng.standard_t(3, 3000) / np.sqrt(3), np.full(3000, np.nan)])
+    returns = np.column_stack(
+        [rng.standard_normal(3000), rng.standard_t(3, 3000) / np.sqrt(3), np.full(3000, np.nan)]
+    )
     thin, fat, unknown = own_offsets(returns, parts(scale=-0.1), {"tail": 0.5})["tail"]
     assert (thin > 0.3, fat < -0.3, unknown) == (True, True, 0)
 

@@ -18,8 +18,15 @@ def test_the_company_that_reports_comes_first_with_its_reason(fit):
     table = fit.risk()
     first = table.iloc[0]
     assert set(INTERFACE) <= set(table.columns)
-    assert first["reason"] == f"{first['news_factor']:.1f} times usual: results due Tuesday after the close (2 headlines)"
-    assert (first["asset"], first["date"], first["news_factor"] > 2.5) == ("NVX", pd.Timestamp("2024-05-01"), True)
+    assert (
+        first["reason"]
+        == f"{first['news_factor']:.1f} times usual: results due Tuesday after the close (2 headlines)"
+    )
+    assert (first["asset"], first["date"], first["news_factor"] > 2.5) == (
+        "NVX",
+        pd.Timestamp("2024-05-01"),
+        True,
+    )
     assert table["news_factor"].to_numpy() == pytest.approx(table["sd"] / table["sd_prices"])
     assert (table["news_factor"][1:] < 1.1).all()
     assert (np.diff(table[["var05", "var025", "var01", "es01"]]) > 0).all()
@@ -35,13 +42,18 @@ def test_an_announced_day_shows_in_its_own_row_and_in_all_that_cover_it(companie
     fit = NewsGARCH(companies.bars[:-3], companies.events).fit()  # Friday's close is the last but two
     later = NewsGARCH(companies.bars[:-2], companies.events).fit()
     assert fit.risk(10, paths=200).query("asset == 'NVX'")["results_chance"].sum() <= 1.001
-    daily, summed = (later.risk(5, cumulative=each, paths=200).query("asset == 'NVX'").sort_values("horizon") for each in (False, True))
+    daily, summed = (
+        later.risk(5, cumulative=each, paths=200).query("asset == 'NVX'").sort_values("horizon")
+        for each in (False, True)
+    )
     assert (daily["results_chance"] > 0.9).tolist() == [False, False, True, False, False]
     assert summed["sd"].to_numpy() == pytest.approx(np.sqrt(np.square(daily["sd"]).cumsum()))
     assert summed["reason"].str.contains("results due Tuesday").tolist() == [False, False, True, True, True]
 
 
-@pytest.mark.parametrize(("when", "chances"), [("before", [0, 1, 0]), ("after", [0, 0, 1]), ("", [0, 0.5, 0.5])])
+@pytest.mark.parametrize(
+    ("when", "chances"), [("before", [0, 1, 0]), ("after", [0, 0, 1]), ("", [0, 0.5, 0.5])]
+)
 def test_a_date_that_the_user_knows_needs_no_news(companies, when, chances):
     dates = pd.DataFrame({"asset": ["qln"], "date": ["2024-05-02"], "when": [when]})
     table = NewsGARCH(companies.bars, event_dates=dates).fit().risk(3, paths=200)
@@ -59,7 +71,11 @@ def test_a_known_date_overrules_the_news(companies):
 
 
 def test_one_company_with_a_year_of_closes_and_one_headline_is_warned(companies):
-    closes = companies.prices.query("ticker == 'NVX'").set_index("date")[["close"]][-250:].set_axis(["NVX"], axis=1)
+    closes = (
+        companies.prices.query("ticker == 'NVX'")
+        .set_index("date")[["close"]][-250:]
+        .set_axis(["NVX"], axis=1)
+    )
     headline = companies.events[companies.events["expected_date"] == "2024-04-30"]
     assert NewsGARCH(closes, headline).fit().risk()["news_factor"][0] > 1.6
 
@@ -125,7 +141,9 @@ def test_the_command_writes_a_table_a_fit_and_a_page(cli, files, tmp_path):
     assert "var025" in cli("forecast", tmp_path / "fit.nc", *files).out
 
 
-@pytest.mark.parametrize(("as_of", "message"), [("09:30", "not before the open of XNYS, at 09:30"), ("nine", "HH:MM")])
+@pytest.mark.parametrize(
+    ("as_of", "message"), [("09:30", "not before the open of XNYS, at 09:30"), ("nine", "HH:MM")]
+)
 def test_a_bad_time_is_refused(companies, as_of, message):
     with pytest.raises(InputError, match=message):
         NewsGARCH(companies.bars, companies.events, as_of=as_of)

@@ -12,7 +12,9 @@ from softinfo.cli.main import build_app
 
 def commands(group=None, path=()):
     for name, command in (group or typer.main.get_command(build_app())).commands.items():
-        yield from commands(command, (*path, name)) if hasattr(command, "commands") else [((*path, name), command)]
+        yield from (
+            commands(command, (*path, name)) if hasattr(command, "commands") else [((*path, name), command)]
+        )
 
 
 COMMANDS = dict(commands())
@@ -33,7 +35,10 @@ def test_help_is_short_and_its_examples_parse(cli, path):
 
 def test_the_commands_are_grouped_by_task(cli):
     groups = dict(part.split(":\n", 1) for part in cli("--help").out.split("\n\n") if ":\n" in part)
-    assert re.findall(r"^  (\w+)", groups["Which company will move, and why"], re.MULTILINE) == ["events", "risk"]
+    assert re.findall(r"^  (\w+)", groups["Which company will move, and why"], re.MULTILINE) == [
+        "events",
+        "risk",
+    ]
     assert "Commands" not in groups
 
 

@@ -12,11 +12,15 @@ OPTIONS = {"method": "finance", "jobs": 1}
 
 
 def events(rows, assets=None, **options):
-    return find_events(pd.DataFrame(rows, columns=["time", "ticker", "headline"]), assets, **OPTIONS, **options)
+    return find_events(
+        pd.DataFrame(rows, columns=["time", "ticker", "headline"]), assets, **OPTIONS, **options
+    )
 
 
 def history(ticker, name, count=8):
-    return [(f"2024-01-{day + 2:02}T15:00Z", ticker, f"{name} opens shop number {day}") for day in range(count)]
+    return [
+        (f"2024-01-{day + 2:02}T15:00Z", ticker, f"{name} opens shop number {day}") for day in range(count)
+    ]
 
 
 def test_each_ticker_of_a_cell_gets_its_row():
@@ -50,19 +54,35 @@ def test_dates_with_no_times_are_reported():
 
 @pytest.mark.parametrize("assets", [None, {"NVX": {"names": ["Norvex"], "tickers": ["NVX"]}}])
 def test_an_article_that_is_only_tagged_is_no_event_of_the_company(assets):
-    later = ["Talbo to report results on Thursday", "7 stocks to buy before earnings", "Norvex to report results"]
-    found = events(history("NVX", "Norvex") + [(f"2024-01-22T15:0{i}Z", "NVX", text) for i, text in enumerate(later)], assets)
-    assert found[["about", "kind"]][-3:].to_numpy().tolist() == [[False, "other"], [False, "other"], [True, "results_due"]]
+    later = [
+        "Talbo to report results on Thursday",
+        "7 stocks to buy before earnings",
+        "Norvex to report results",
+    ]
+    found = events(
+        history("NVX", "Norvex") + [(f"2024-01-22T15:0{i}Z", "NVX", text) for i, text in enumerate(later)],
+        assets,
+    )
+    assert found[["about", "kind"]][-3:].to_numpy().tolist() == [
+        [False, "other"],
+        [False, "other"],
+        [True, "results_due"],
+    ]
 
 
 def test_a_name_of_everyday_words_is_learned_whole():
     later = ["General Cables to report results", "General Foundry to report results"]
-    found = events(history("GFY", "General Foundry") + [(f"2024-01-22T15:0{i}Z", "GFY", text) for i, text in enumerate(later)])
+    found = events(
+        history("GFY", "General Foundry")
+        + [(f"2024-01-22T15:0{i}Z", "GFY", text) for i, text in enumerate(later)]
+    )
     assert found["about"][-2:].tolist() == [False, True]
 
 
 def test_a_diary_of_results_counts_for_its_tags():
-    found = events([*history("NVX", "Norvex"), ("2024-01-22T15:00Z", "NVX", "Major earnings before Tuesday's open")])
+    found = events(
+        [*history("NVX", "Norvex"), ("2024-01-22T15:00Z", "NVX", "Major earnings before Tuesday's open")]
+    )
     assert found.iloc[-1][["kind", "about", "when"]].tolist() == ["results_due", False, "before"]
 
 
@@ -83,9 +103,14 @@ def test_no_row_depends_on_later_news_or_on_the_order_of_the_file():
 
 @pytest.mark.parametrize("name", ["events.csv", "events.jsonl", "events.parquet"])
 def test_the_command_writes_what_the_models_read_back(cli, tmp_path, name):
-    rows = [("2024-01-22T15:00Z", "NA", "=Norvex to report results on Friday after the close"), *history("0700", "Talbo", 2)]
+    rows = [
+        ("2024-01-22T15:00Z", "NA", "=Norvex to report results on Friday after the close"),
+        *history("0700", "Talbo", 2),
+    ]
     pd.DataFrame(rows, columns=["time", "ticker", "headline"]).to_csv(tmp_path / "news.csv", index=False)
-    code, _, err = cli("events", tmp_path / "news.csv", "--method", "finance", "--jobs", 1, "-o", tmp_path / name)
+    code, _, err = cli(
+        "events", tmp_path / "news.csv", "--method", "finance", "--jobs", 1, "-o", tmp_path / name
+    )
     assert (code, "1 results_due" in err) == (0, True)
     pd.testing.assert_frame_equal(load_events(tmp_path / name), events(rows))
 
@@ -110,6 +135,13 @@ def test_a_bad_table_is_refused(tmp_path, content, message):
 
 
 def test_explain_says_why(cli):
-    _, out, _ = cli("explain", "Norvex to report results Thursday after the close", "--date", "2024-01-22", "--method", "finance")
+    _, out, _ = cli(
+        "explain",
+        "Norvex to report results Thursday after the close",
+        "--date",
+        "2024-01-22",
+        "--method",
+        "finance",
+    )
     assert "results_due, since results will be reported ('to report results')" in out
     assert "Thursday 2024-01-25 after the close" in out

@@ -86,7 +86,11 @@ KINDS = {
         "FDA approves Norvex's drug",
         "Norvex launches the Skyloom 2",
     ],
-    "officers": ["Norvex CEO steps down", "Norvex names Dana Reyl as CFO", "Norvex chief executive to retire"],
+    "officers": [
+        "Norvex CEO steps down",
+        "Norvex names Dana Reyl as CFO",
+        "Norvex chief executive to retire",
+    ],
     "capital": [
         "Norvex announces $500 million buyback",
         "Norvex announces quarterly dividend",
