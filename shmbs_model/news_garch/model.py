@@ -8,7 +8,7 @@ import xarray as xr
 
 from connectors.base.errors import InputError, warn
 from shmbs_model.base.settings import SamplerSettings
-from shmbs_model.inputs.checks import is_constant
+from shmbs_model.inputs.checks import check_closing_times, is_constant
 from shmbs_model.inputs.history import History
 from shmbs_model.mcmc.draws import SAMPLE
 from shmbs_model.news.feed import Feed, checked_as_of, listed
@@ -52,6 +52,7 @@ class NewsGARCH:
             raise InputError(
                 f"The prices end on {self._bars.index[-1]:%Y-%m-%d}, before the start. Change --start."
             )
+        check_closing_times(returns)
         of_events = self._feed.calendar if self._feed and self._feed.calendar != "XNYS" else None
         self._history = History.of(returns, calendar=calendar or of_events)
 

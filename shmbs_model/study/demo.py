@@ -67,6 +67,9 @@ def demo_files() -> dict[str, str]:
     returns, path = garch_returns(rng, TypeIV(), true_index, _LEVELS, _EFFECT)
     jumps, results = planted_results(rng, days, list(_COMPANIES), returns)
     returns = returns + jumps
+    returns[1:] += (
+        jumps[:-1] * np.where(path[1:] == 0, _EFFECT, -_EFFECT)[:, None]
+    )  # as any return carries over
     tables = {
         "news.csv": _news(rng, days, tone, results),
         "holdings.csv": pd.DataFrame({"asset": [name.lower() for name in _COMPANIES], "value": _HOLDINGS}),

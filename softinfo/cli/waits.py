@@ -25,11 +25,12 @@ def add_waits(waits: Mapping[str, str]) -> None:
 def activity(frame: FrameType | None) -> str | None:
     """The name of the innermost module that has one. A library that is loaded midway is part of the step."""
     found = None
-    while frame and found in (None, LOADING):
+    while frame:
         parts = str(frame.f_globals.get("__name__", "")).split(".")
         packages = (".".join(parts[:length]) for length in range(len(parts), 0, -1))
-        if frame.f_code.co_name != "<module>":
-            found = next((_WAITS[name] for name in packages if name in _WAITS), found)
+        named = next((_WAITS[name] for name in packages if name in _WAITS), None)
+        if named == LOADING or found in (None, LOADING):
+            found = named or found
         frame = frame.f_back
     return found
 

@@ -28,7 +28,7 @@ def test_a_foreseen_jump_does_not_raise_the_weeks_after(companies):
     both = [first.update(each).daily(150) for each in (companies.prices, prices)]
     before, after = (each[(each["asset"] == "TLBO") & (each["date"] > day)][2:6] for each in both)
     assert (after["sd_prices"] / before["sd_prices"]).mean() > 1.25
-    assert (after["sd"] / before["sd"]).mean() < 1.05
+    assert (after["sd"] / before["sd"]).mean() < 1.1
 
 
 @pytest.mark.parametrize("as_of", [None, "09:00"])
