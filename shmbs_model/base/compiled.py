@@ -19,6 +19,8 @@ Indices = Annotated[Array, numba.int64[::1]]
 IndexTable = Annotated[Array, numba.int64[:, ::1]]
 Regimes = Annotated[Array, numba.int8[::1]]
 
+BARE_KERNELS: list[Any] = []  # those that have a place on disk
+
 # No fast math: under it, a kernel fresh from the compiler and one from the disk can differ in their last digits.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "nogil": True, "no_cfunc_wrapper": True}
 _PIECE_OPTIONS: dict[str, Any] = _OPTIONS | {"_nrt": False, "no_cpython_wrapper": True}
@@ -34,7 +36,10 @@ def kernel(function: Function, **options: Any) -> Function:
 
 def bare_kernel(function: Function) -> Function:
     """A kernel that makes no arrays, and so compiles far sooner. Its annotations let it compile before use."""
-    return kernel(function, _nrt=False)
+    compiled: Any = kernel(function, _nrt=False)
+    if hasattr(compiled, "stats") and compiled.stats.cache_path:
+        BARE_KERNELS.append(compiled)
+    return cast(Function, compiled)
 
 
 def inlined(function: Function) -> Function:

@@ -8,6 +8,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from shmbs_model.base.ahead import compile_ahead
 from shmbs_model.base.settings import SamplerSettings, SimulationSettings
 from softinfo.parallel import Workers, map_tasks
 from softinfo.progress import tracked
@@ -23,6 +24,7 @@ def seeded(settings: Seedable) -> Seedable:
 
 
 def run_chains(run: Runner[Result], settings: SamplerSettings, workers: Workers) -> list[Result]:
+    compile_ahead(workers)
     seeds = np.random.SeedSequence(settings.seed).spawn(settings.chains)
     results = map_tasks(functools.partial(_run_one, run, settings), seeds, workers)
     return list(tracked(results, "Sampling chains", settings.chains))
