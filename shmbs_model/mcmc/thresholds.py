@@ -64,6 +64,7 @@ class ThresholdSampler(AdaptiveMetropolis):
         levels: Array,
         paths_of: Callable[[Array], Array],
         log_likelihood: Callable[[Array], Array],
+        learn: bool = True,
     ) -> tuple[Array, Array]:
         """New levels and their path. `paths_of` gives days x candidates, and sees only levels that the prior allows."""
         candidates = self.propose(rng, levels)
@@ -72,7 +73,8 @@ class ThresholdSampler(AdaptiveMetropolis):
         paths = paths_of(candidates[inside])
         density[inside] += log_likelihood(paths)
         chosen = self.choose(density)
-        self.learn(candidates[chosen])
+        if learn:
+            self.learn(candidates[chosen])
         return candidates[chosen], paths[:, np.count_nonzero(inside[:chosen])].astype(np.int8)
 
     def pool(self, rng: np.random.Generator, levels: Array, count: int) -> tuple[Array, Array]:

@@ -18,6 +18,8 @@ from shmbs_model.inputs.checks import columns_for
 from shmbs_model.inputs.history import History
 from shmbs_model.regimes.hysteresis import Quantiles, Switch, lagged
 
+_ALL = slice(None)
+
 
 @dataclass(frozen=True)
 class Blend:
@@ -54,13 +56,15 @@ class Blend:
         epu_scale, news_scale = np.sign(weights) * np.abs(weights).sum()
         return cls(epu_scale * epu, news_scale * news, evidence, history.training_days, delay)
 
-    def shares(self, mix: Array) -> Array:
+    def shares(self, mix: Array, assets: int | slice = _ALL) -> Array:
         """The share of news on each day."""
-        news = mix[:-1] * np.exp(mix[-1] * self.evidence)
-        return news / (news + 1 - mix[:-1])
+        share = mix[:-1][assets]
+        news = share * np.exp(mix[-1] * self.evidence[:, assets])
+        return news / (news + (1 - share))
 
-    def d(self, mix: Array) -> Array:
-        return self.epu + self.shares(mix) * (self.news - self.epu)
+    def d(self, mix: Array, assets: int | slice = _ALL) -> Array:
+        share, epu = self.shares(mix, assets) if mix[-1] else mix[:-1][assets], self.epu[:, assets]
+        return epu + share * (self.news[:, assets] - epu)
 
     def applied_to(self, switch: Switch, mix: Array) -> Switch:
         """The switch that reads this D, with thresholds among its own training days."""

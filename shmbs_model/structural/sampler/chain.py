@@ -20,7 +20,8 @@ class Chain(NamedTuple):
 
 
 def run_chain(problem: Problem, rng: np.random.Generator, draws: int, burn: int) -> Chain:
-    sweep, state = Sweep(problem, burn), dispersed_start(rng, problem)
+    state = dispersed_start(rng, problem)
+    sweep = Sweep(problem, state, burn)
     for _ in range(burn):
         sweep(rng, problem, state)
     days, series = problem.y.shape

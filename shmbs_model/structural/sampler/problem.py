@@ -30,11 +30,11 @@ class MixPrior(NamedTuple):
     rate_mean: float = 0.0
 
     def log_density(self, mix: Array) -> float:
-        shares, rate = mix[:-1], mix[-1]
-        if shares.min() <= 0 or shares.max() >= 1 or rate < 0:
+        (*shares, rate), (a, b) = mix.tolist(), self.beta
+        if min(shares) <= 0 or max(shares) >= 1 or rate < 0:
             return -math.inf
-        total = np.sum((self.beta[0] - 1) * np.log(shares) + (self.beta[1] - 1) * np.log1p(-shares))
-        return float(total - (rate / self.rate_mean if rate else 0.0))
+        total = sum((a - 1) * math.log(share) + (b - 1) * math.log1p(-share) for share in shares)
+        return total - (rate / self.rate_mean if rate else 0.0)
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,15 @@
 """Regime paths for a batch of threshold levels, and what the errors say of each path."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy.special import multigammaln
 
 from shmbs_model.base.compiled import Array
 from shmbs_model.mcmc.batches import pivots, rule_table, scan_paths, triangle
-from shmbs_model.regimes.hysteresis import Switch
+from shmbs_model.regimes.hysteresis import Quantiles, Switch
 from shmbs_model.regimes.rules import BUILT_IN, Signal
+from shmbs_model.structural.weight import Blend
 
 
 class Paths:
@@ -27,14 +30,38 @@ class Paths:
         return self._switch.indicator.rules(signals.get("hard"), signals.get("soft"))
 
     def __call__(self, levels: Array) -> Array:
+        if not self.is_quick:
+            return np.array([self._switch.path(row.reshape(-1, 2)) for row in levels], float).T
+        return scan_paths(self._table, self._values, self._bounds(levels), self._switch.needed)
+
+    def _bounds(self, levels: Array) -> Array:
+        bounds = np.empty((self._values.shape[1], levels.shape[1], len(levels)))
+        for s, name in enumerate(self._switch.values):
+            found = self._switch.quantiles[name].at(levels[:, 2 * s : 2 * s + 2].ravel())
+            bounds[:, 2 * s : 2 * s + 2] = found.reshape(len(levels), 2, -1).T
+        return bounds
+
+    def by_mix(self, blend: Blend, mix: Array, levels: Array) -> Callable[[Array], Array]:
+        """The path at these levels as a function of the mix, which is `mix` now.
+
+        It works out D again only for the assets that differ from its last call.
+        """
         switch = self._switch
         if not self.is_quick:
-            return np.array([switch.path(row.reshape(-1, 2)) for row in levels], float).T
-        bounds = np.empty((self._values.shape[1], levels.shape[1], len(levels)))
-        for s, name in enumerate(switch.values):
-            found = switch.quantiles[name].at(levels[:, 2 * s : 2 * s + 2].ravel())
-            bounds[:, 2 * s : 2 * s + 2] = found.reshape(len(levels), 2, -1).T
-        return scan_paths(self._table, self._values, bounds, switch.needed)
+            return lambda new: blend.applied_to(switch, new).path(levels.reshape(-1, 2))
+        values, bounds, last = self._values.copy(), self._bounds(levels[None]), mix.copy()
+        counts, days = switch.quantiles["soft"].counts, len(values) - blend.delay
+
+        def path(new: Array) -> Array:
+            for i in range(len(counts)) if new[-1] != last[-1] else (new != last).nonzero()[0]:
+                d = blend.d(new, i)
+                values[blend.delay :, i, -1] = d[:days]
+                ordered = Quantiles(np.sort(d[: blend.training_days])[None], counts[i : i + 1])
+                bounds[i, -2:] = ordered.at(levels[-2:])
+            last[:] = new
+            return scan_paths(self._table, values, bounds, switch.needed)[:, 0]
+
+        return path
 
 
 class Evidence:

@@ -8,21 +8,30 @@ import numpy as np
 from shmbs_model.base.compiled import Array
 from shmbs_model.structural.sampler.problem import MixPrior
 
-_STEP_RANGE = (math.log(0.003), math.log(0.5))
+_STEP_RANGE = (math.log(0.004), math.log(0.5))
+_MOVES, _MOST_MOVES = 6, 30  # for each share; for all of them
 
 
 def draw_mix(
     rng: np.random.Generator, mix: Array, prior: MixPrior, log_likelihood: Callable[[Array], float]
 ) -> Array:
-    """Steps of any size in each share, in all of them together, and in the rate."""
-    directions = [*np.eye(len(mix))[: len(mix) - (not prior.rate_mean)], np.append(np.ones(len(mix) - 1), 0)]
+    """The likelihood is a rough step function, so this makes many steps of any size.
+
+    They are in each share, in all of them together, and in the rate.
+    """
+    assets = len(mix) - 1
+    axes = np.eye(assets + 1)
+    shared = [axes[:-1].sum(axis=0), *[3 * axes[-1]] * (2 if prior.rate_mean else 0)]
+    directions = np.vstack(
+        [np.repeat(axes[:-1], min(_MOVES, math.ceil(_MOST_MOVES / assets)), axis=0), *shared]
+    )
+    sizes = rng.standard_normal(len(directions)) * np.exp(rng.uniform(*_STEP_RANGE, len(directions)))
     density = prior.log_density(mix) + log_likelihood(mix)
-    for direction in directions:
-        size = rng.standard_normal() * math.exp(rng.uniform(*_STEP_RANGE)) * (1 + 3 * direction[-1])
-        candidate = mix + size * direction
+    for step, hurdle in zip(directions * sizes[:, None], rng.standard_exponential(len(sizes)), strict=True):
+        candidate = mix + step
         proposed = prior.log_density(candidate)
         if proposed > -math.inf:
             proposed += log_likelihood(candidate)
-        if -rng.standard_exponential() < proposed - density:
+        if proposed > density - hurdle:
             mix, density = candidate, proposed
     return mix

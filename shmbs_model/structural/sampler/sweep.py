@@ -17,13 +17,15 @@ _MOST_SERIES_COLLAPSED = 10  # the cost grows with their square
 _CANDIDATES = 16
 _POOL, _SMALL_POOL = 192, 24
 _POOL_VALUES = 200_000  # the most that a pool's size times days times series may be, unless it is small
-_ROUNDS = 4
+_ROUNDS, _MOST_ROUNDS = 2, 8
+_HEAT = 10.0
+_BATCH = 15  # sweeps; the means of such batches show how slowly a chain moves
 
 
 class Sweep:
     """Holds what adapts during the first `burn` sweeps. The draws themselves live in a `State`."""
 
-    def __init__(self, problem: Problem, burn: int) -> None:
+    def __init__(self, problem: Problem, start: State, burn: int) -> None:
         series, days, count = problem.predictors.shape
         self._adapting, self._gaps = burn, noise.Gaps(problem.y)
         self._series = [SeriesSampler(problem, i, burn) for i in range(series)]
@@ -33,12 +35,14 @@ class Sweep:
         )
         few = 0 < series * count <= together.MOST_COEFFICIENTS
         self._coefficients = together.CoefficientSampler(problem) if few else None
-        self._evidence = None
+        self._evidence, self._rounds = None, _ROUNDS
+        self._burn = burn
+        self._visited: list[Array] = []
         if problem.switch:
             self._thresholds = ThresholdSampler(
                 problem.level_prior, len(problem.switch.values), burn, _CANDIDATES
             )
-            self._paths = Paths(problem.switch)
+            self._paths = Paths(problem.switch_under(start.mix))
             affordable = max(_POOL_VALUES // (series * days), _SMALL_POOL)
             self._pool = min(affordable, _POOL) if self._paths.is_quick else _SMALL_POOL
         if problem.covariances > 1 and series <= _MOST_SERIES_COLLAPSED:
@@ -57,11 +61,18 @@ class Sweep:
         else:
             noise.draw_covariance(rng, problem, state)
         if self._adapting:
-            self._adapting -= 1
-            if self._adapting % 10 == 0:
-                self._joint_states, self._joint_coefficients = together.worth_drawing(
-                    problem, state.obs_precision[0]
-                )
+            self._adapt(problem, state)
+
+    def _adapt(self, problem: Problem, state: State) -> None:
+        self._adapting -= 1
+        if self._adapting % 10 == 0:
+            self._joint_states, self._joint_coefficients = together.worth_drawing(
+                problem, state.obs_precision[0]
+            )
+        if self._evidence:
+            self._visited.append(np.append(state.levels, np.count_nonzero(state.beta, axis=(1, 2))))
+            if not self._adapting:
+                self._rounds = min(max(round(0.7 * _sweeps_a_draw(self._visited)), _ROUNDS), _MOST_ROUNDS)
 
     def _draw_regimes_and_tails(self, rng: np.random.Generator, problem: Problem, state: State) -> None:
         """With the weights and the missing values integrated out; those are then drawn afresh."""
@@ -72,6 +83,11 @@ class Sweep:
             advantage = np.zeros(len(state.path))
             np.subtract(each[1], each[0], out=advantage[:-1])
             if problem.blend:
+                # Early in the burn-in the likelihood is flattened, so that its roughness traps no chain.
+                if 2 * self._adapting > self._burn:
+                    advantage /= (
+                        1 + (2 * self._adapting / self._burn - 1) ** 2 * _HEAT * np.abs(advantage).mean()
+                    )
                 self._draw_shares(rng, problem, state, advantage)
             state.levels, state.path = self._thresholds.update(rng, state.levels, self._paths, advantage.dot)
         state.errors = state.along_path(errors)
@@ -82,13 +98,10 @@ class Sweep:
     def _draw_shares(
         self, rng: np.random.Generator, problem: Problem, state: State, advantage: Array
     ) -> None:
-        levels = state.levels.reshape(-1, 2)
-        state.mix = draw_mix(
-            rng,
-            state.mix,
-            problem.mix_prior,
-            lambda mix: advantage.dot(problem.switch_under(mix).path(levels)),
-        )
+        assert problem.blend is not None
+        state.levels, _ = self._thresholds.update(rng, state.levels, self._paths, advantage.dot, learn=False)
+        path_under = self._paths.by_mix(problem.blend, state.mix, state.levels)
+        state.mix = draw_mix(rng, state.mix, problem.mix_prior, lambda mix: advantage.dot(path_under(mix)))
         self._paths = Paths(problem.switch_under(state.mix))
 
     def _move_between_modes(
@@ -100,7 +113,7 @@ class Sweep:
         """
         levels, log_weights = self._thresholds.pool(rng, state.levels, self._pool)
         paths = self._paths(levels)
-        for turn in range(_ROUNDS):
+        for turn in range(self._rounds):
             if turn and self._tails:
                 pull = state.along_path(state.obs_precision @ state.errors)
                 noise.draw_weights(rng, state, (pull * state.errors).sum(axis=0), len(pull))
@@ -114,6 +127,16 @@ class Sweep:
             state.levels, state.path = levels[chosen], paths[:, chosen].astype(np.int8)
             state.errors = state.along_path(errors)
             noise.draw_covariance(rng, problem, state)
+
+
+def _sweeps_a_draw(visited: list[Array]) -> float:
+    """About how many sweeps the slowest coordinate needed for an effective draw, late in the burn-in."""
+    batches = len(visited) * 3 // 4 // _BATCH
+    if batches < 5:
+        return 1.0
+    recent = np.array(visited[-batches * _BATCH :])
+    means = recent.reshape(batches, _BATCH, -1).mean(axis=1)
+    return _BATCH * float(np.max(means.var(axis=0) / (recent.var(axis=0) + 1e-12)))
 
 
 def dispersed_start(rng: np.random.Generator, problem: Problem) -> State:

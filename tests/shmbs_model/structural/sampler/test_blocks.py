@@ -13,6 +13,7 @@ from shmbs_model.regimes.rules import BUILT_IN, TypeI
 from shmbs_model.structural.sampler import noise
 from shmbs_model.structural.sampler.regimes import Evidence, Paths
 from shmbs_model.structural.sampler.spike_slab import FLIP, Selection
+from shmbs_model.structural.weight import Blend
 
 
 def test_inclusion_and_coefficients_match_enumerating_every_subset():
@@ -89,6 +90,22 @@ def test_a_batch_of_paths_equals_the_switch_day_by_day(regime, days, assets, nee
     np.testing.assert_array_equal(
         Paths(switch)(levels).T, [switch.path(row.reshape(-1, 2)) for row in levels]
     )
+
+
+@pytest.mark.parametrize("regime", ["III", "IV"])
+def test_paths_by_mix_equal_those_of_a_new_switch(regime):
+    rng, indicator = np.random.default_rng(6), BUILT_IN[regime]()
+    parts, mix = rng.normal(size=(3, 60, 3)), np.array([0.3, 0.5, 0.6, 0.0])
+    parts[:, 7, 1] = np.nan
+    blend, values = Blend(*parts, 60, 2), {name: rng.normal(size=(61, 3)) for name in indicator.signals}
+    switch = Switch(indicator, values, {name: Quantiles.of(value) for name, value in values.items()}, 2)
+    levels = LevelPrior(0.1, 0.1).draw(rng, len(values))
+    path_under = Paths(blend.applied_to(switch, mix)).by_mix(blend, mix, levels)
+    for place in (0, 2, 2, 3, 1, 0):
+        mix[place] = rng.random()
+        np.testing.assert_array_equal(
+            path_under(mix), blend.applied_to(switch, mix).path(levels.reshape(-1, 2))
+        )
 
 
 def test_walks_alone_keep_their_target():

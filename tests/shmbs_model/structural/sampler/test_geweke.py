@@ -146,7 +146,8 @@ def z_scores(monkeypatch, heavy_tails, sweeps=SWEEPS, sampled=lambda problem: pr
     rng = np.random.default_rng(7)
     truth = make_problem(rng, heavy_tails, blended)
     problem, gaps = sampled(truth), np.isnan(truth.y)
-    sweep, state, kept = Sweep(problem, BURN), dispersed_start(rng, problem), []
+    state = dispersed_start(rng, problem)
+    sweep, kept = Sweep(problem, state, BURN), []
     for _ in range(BURN + sweeps):
         redraw_data(rng, problem, state, gaps)
         sweep(rng, problem, state)
