@@ -29,10 +29,12 @@ def timed(work):
     return time.perf_counter() - start, result
 
 
-def run_measured(*command):
+def run_measured(*command, **environment):
     """The seconds and the peak megabytes of a Python process."""
     start = time.perf_counter()
-    process = subprocess.Popen([sys.executable, *map(str, command)], stderr=subprocess.DEVNULL)
+    process = subprocess.Popen(
+        [sys.executable, *map(str, command)], stderr=subprocess.DEVNULL, env=os.environ | environment
+    )
     _, status, usage = os.wait4(process.pid, 0)
     process.returncode = status
     if status:

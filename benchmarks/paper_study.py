@@ -36,7 +36,7 @@ FIGURES = {
 
 
 def main():
-    options = arguments(__doc__, methods="paper,finance", errors="constant,garch", output="")
+    options = arguments(__doc__, methods="paper,finance", errors="constant,garch", weights="fixed", output="")
     returns = read_returns(options.data / "prices").loc["2016":"2020"]
     rows = [
         {"model": model}
@@ -44,14 +44,21 @@ def main():
         for i, model in enumerate(MODELS)
     ]
     show("The paper's figures, as DJIA / NASDAQ / SOX", rows)
-    for method, errors in itertools.product(options.methods.split(","), options.errors.split(",")):
+    choices = (text.split(",") for text in (options.methods, options.errors, options.weights))
+    for method, errors, weight in itertools.product(*choices):
         folder = Path(options.output, errors) if options.output else None
 
-        def study(method=method, errors=errors, folder=folder):
+        def study(method=method, errors=errors, weight=weight, folder=folder):
             scores = score_news(options.data / "nyt", "djia,nasdaq,sox", method=method)
             index = build_index(scores, options.data / "epu" / "All_Daily_Policy_Data.csv", end="2020-12-31")
             return run_backtest(
-                returns, index, models=["garch-t", "gjr-skewt", *MODELS], errors=errors, seed=1, folder=folder
+                returns,
+                index,
+                models=["garch-t", "gjr-skewt", *MODELS],
+                errors=errors,
+                weight=weight,
+                seed=1,
+                folder=folder,
             )
 
         seconds, result = timed(study)
@@ -60,7 +67,7 @@ def main():
             | {name: " / ".join(own[name].map(form.format)) for name, form in FIGURES.items()}
             for model, own in result.table.groupby("model", sort=False)
         ]
-        show(f"--method {method} --errors {errors}, in {seconds:.0f} s", rows)
+        show(f"--method {method} --errors {errors} --weight {weight}, in {seconds:.0f} s", rows)
         print("", *result.findings(), *result.problems(), sep="\n")
 
 

@@ -1,6 +1,9 @@
-"""The sampler's cost on the paper's simulation, against one state draw by statsmodels in the same run."""
+"""The sampler's cost, against a state draw by statsmodels, its own second run, and the first release."""
 
+import subprocess
 import sys
+import tempfile
+from pathlib import Path
 
 import numpy as np
 from common import arguments, run_measured, show, timed
@@ -11,6 +14,8 @@ from threadpoolctl import threadpool_limits
 from connectors import read_returns
 from shmbs_model import SHMBSGARCH, simulate
 from softinfo import build_index, score_news
+
+RELEASE = "5bf436c"
 
 
 def yardstick(y):
@@ -30,7 +35,7 @@ def paper_model(days, seed):
     return drawn, SHMBSGARCH(drawn.returns, hard=drawn.hard, regime="I", lags=3, cross_lags=False, season=4)
 
 
-def against_the_yardstick():
+def against_the_yardstick(options):
     paper_model(500, 0)[1].fit(20, 20, chains=1, seed=0)  # compiles
     rows = []
     for seed in range(1, 6):
@@ -50,7 +55,8 @@ def against_the_yardstick():
     show("In yardsticks, on one core, burn-in counted", rows, 2)
 
 
-def real_fit(data):
+def real_fit(options):
+    data = options.data
     returns = read_returns(data / "prices").loc["2019"]
     scores = score_news(str(data / "nyt" / "2019-*"), "djia,nasdaq,sox")
     index = build_index(scores, data / "epu" / "All_Daily_Policy_Data.csv")
@@ -62,30 +68,56 @@ def real_fit(data):
     show("Three indices, 252 days, Type III, default settings, every core", rows)
 
 
-def one_size(kind, size):
-    if kind == "days":
-        paper_model(size, 1)[1].fit(chains=1, seed=1)
-    else:
-        drawn = simulate("I", design="returns", days=1260, series=size, seed=1)
-        SHMBSGARCH(drawn.returns, regime="I", cross_lags=False).fit(seed=1, jobs=1)
-
-
-def scaling():
+def first_fit(options):
+    """Numba's cache is empty the first time. Python's own is full both times, as it is after pip."""
     rows = []
-    for kind, size in (("days", 500), ("days", 5000), ("assets", 30)):
-        seconds, megabytes = run_measured(__file__, kind, size)
-        rows.append({"size": f"{size} {kind}", "seconds": seconds, "peak MB": megabytes})
-    fits = [timed(lambda: paper_model(days, 1)[1].fit(chains=1, seed=1))[0] for days in (500, 5000)]  # noqa: B023
-    show("Whole processes, on one core; the 30 assets have 1,260 days and four chains", rows, 1)
-    print(f"\nThe fit alone, at ten times the days: {fits[1] / fits[0]:.1f} times the time")
+    for errors in ("constant", "garch"):
+        with tempfile.TemporaryDirectory() as folder:
+            command = ["-c", "from softinfo.cli.main import main; main()", "fit", options.data / "prices"]
+            command += ["--start", "2019-01-01", "--end", "2019-12-31", "--errors", errors, "--seed", 1]
+            command += ["-o", Path(folder, "fit.nc")]
+            first, second = (run_measured(*command, NUMBA_CACHE_DIR=folder)[0] for _ in range(2))
+        rows.append({"errors": errors, "first, s": first, "second, s": second, "ratio": first / second})
+    show("softinfo fit on three indices in 2019, as a whole process on every core", rows, 2)
 
+
+def fit_assets(draws, burn):
+    drawn = simulate("I", design="returns", days=1260, series=30, seed=1)
+    SHMBSGARCH(drawn.returns, regime="I", cross_lags=False).fit(draws, burn, seed=1, jobs=1)
+
+
+def thirty_assets(options):
+    rows = []
+    with tempfile.TemporaryDirectory() as release:
+        archive = subprocess.check_output(["git", "archive", RELEASE], cwd=Path(__file__).parents[1])
+        subprocess.run(["tar", "-x", "-C", release], input=archive, check=True)
+        for name, environment in (("the first release", {"PYTHONPATH": release}), ("now", {})):
+            run_measured(__file__, "assets", 1, 1, **environment)  # compiles
+            seconds, megabytes = run_measured(__file__, "assets", 1000, 500, **environment)
+            rows.append({"version": name, "seconds": seconds, "peak MB": megabytes})
+    show("Thirty assets over 1,260 days, as a whole process on one core", rows, 1)
+    print(f"\nNow, against the first release: {rows[1]['seconds'] / rows[0]['seconds']:.2f}")
+
+
+def more_days(options):
+    paper_model(500, 0)[1].fit(20, 20, chains=1, seed=0)  # compiles
+    fits = [timed(lambda: paper_model(days, 1)[1].fit(chains=1, seed=1))[0] for days in (500, 5000)]  # noqa: B023
+    print(f"\nTen times the days take {fits[1] / fits[0]:.1f} times as long")
+
+
+PARTS = {
+    "sweep": against_the_yardstick,
+    "real": real_fit,
+    "first": first_fit,
+    "days": more_days,
+    "assets": thirty_assets,
+}
 
 if __name__ == "__main__":
-    if sys.argv[1:2] in (["days"], ["assets"]):
-        one_size(sys.argv[1], int(sys.argv[2]))
+    if sys.argv[1:2] == ["assets"]:
+        fit_assets(*map(int, sys.argv[2:]))
     else:
-        options = arguments(__doc__)
+        chosen = arguments(__doc__, parts=",".join(PARTS))
         with threadpool_limits(1):
-            against_the_yardstick()
-        real_fit(options.data)
-        scaling()
+            for part in chosen.parts.split(","):
+                PARTS[part](chosen)

@@ -20,7 +20,7 @@ _MODEL = {
 # A series of any kind may wander over its whole range. The mean of returns hardly moves, and a prior
 # that lets it move has the trend chase noise. benchmarks/prior_choice.py measures these.
 _ANY_SERIES = {
-    "level_scale": 1.0,
+    "level_scale": 0.3,  # the data can hardly tell its noise from the slope's: benchmarks/prior_level.py
     "slope_scale": 1.0,
     "season_scale": 1.0,
     "cycle_scale": 0.5,
