@@ -35,7 +35,7 @@ def demo(
     workers: Workers,
 ) -> None:
     """Write a made-up study into a folder, then run it."""
-    say(f"{_SYNTHETIC}\nA first run takes about a minute, since it compiles the sampler.\n")
+    say(f"{_SYNTHETIC}\n")
     from shmbs_model.study.demo import recovery, write_demo
     from shmbs_model.study.run import run_study
 
