@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from connectors.base.errors import InputError, warn
-from connectors.base.options import EpuOptions
+from connectors.base.options import EpuOptions, ReadOptions
 from connectors.base.settings import split_options
 from connectors.epu import read_epu
 from connectors.tables.dated import read_long_table
@@ -31,13 +31,20 @@ def build_index(scores: Any, epu: Any = None, **options: Any) -> SoftIndex:
     known = _what_scoring_knew(scores)
     options.setdefault("calendar", known.get("calendar", DaySettings.calendar))
     recipe, period, settings, reading = split_options(options, Recipe, IndexDays, DaySettings, EpuOptions)
-    return _joined(scores, _load_epu(epu, recipe, reading), recipe, period, settings.calendar)
+    return _joined(
+        scores, _load_epu(epu, recipe, reading), recipe, period, settings.calendar, reading.encoding
+    )
 
 
 def _joined(
-    scores: Any, series: pd.Series | None, recipe: Recipe, period: IndexDays, calendar: str
+    scores: Any,
+    series: pd.Series | None,
+    recipe: Recipe,
+    period: IndexDays,
+    calendar: str,
+    encoding: str | None = None,
 ) -> SoftIndex:
-    known, daily = _what_scoring_knew(scores), _daily_scores(scores, calendar)
+    known, daily = _what_scoring_knew(scores), _daily_scores(scores, calendar, encoding)
     assets = known.get("assets") or list(daily["asset"].unique())
     if not assets:
         raise InputError("The scores are empty. Check the assets' names against the news.")
@@ -71,7 +78,7 @@ def index_from_news(
     run: "Scoring", epu: Any, recipe: Recipe, period: IndexDays, reading: EpuOptions
 ) -> SoftIndex:
     # How the news is laid out says nothing of the EPU file.
-    series = _load_epu(epu, recipe, dataclasses.replace(reading, delimiter=None, sheet=None, encoding=None))
+    series = _load_epu(epu, recipe, dataclasses.replace(reading, delimiter=None, sheet=None))
     scores = run.table("day")
     return _joined(scores, series, recipe, period, scores.attrs["calendar"])
 
@@ -98,12 +105,12 @@ def _what_scoring_knew(scores: Any) -> dict[str, Any]:
     return {name: known[name] for name in ("calendar", "method", "asset_column") if name in known}
 
 
-def _daily_scores(scores: Any, calendar: str) -> pd.DataFrame:
+def _daily_scores(scores: Any, calendar: str, encoding: str | None) -> pd.DataFrame:
     if getattr(scores, "empty", False):
         return pd.DataFrame({"date": pd.DatetimeIndex([]), "asset": [], "score": [], "articles": []})
-    table = read_long_table(scores, ("asset", "score"), ("score", "articles"), ("asset", "id")).dropna(
-        subset="score"
-    )
+    reading = ReadOptions(encoding=encoding)
+    table = read_long_table(scores, ("asset", "score"), ("score", "articles"), ("asset", "id"), reading)
+    table = table.dropna(subset="score")
     day_of = TradingDays(calendar).day_of
     table["date"] = pd.DatetimeIndex([day_of(date) for date in table["date"].dt.date]).as_unit("ns")
     if "articles" not in table:

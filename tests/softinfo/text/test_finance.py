@@ -1,3 +1,4 @@
+import random
 from pathlib import Path
 
 import numpy as np
@@ -5,6 +6,7 @@ import pandas as pd
 import pytest
 
 import softinfo
+from softinfo.text.finance.entries import finance_entries
 from softinfo.text.finance.method import FinanceMethod
 from softinfo.text.word_list_tagger import WordListTagger
 
@@ -124,10 +126,26 @@ def test_running_text(assets):
 def test_a_sentence_scores_the_same_in_any_company():
     """Sentences are read as one passage, and nothing may reach from one into the next."""
     texts = [*GOOD, *BAD, *(text for text, _ in CASES), "not", "profit, but", "?", "less", "good"]
+    texts += ["It was shy of", "Estimates came", "An offering"]
     method = FinanceMethod(None, {}, WordListTagger())
     together = method.score([(text, ()) for text in texts])
     alone = [next(method.explain([(text, ())]))["all"].score for text in texts]
     assert [row[2] for row in together] == pytest.approx(alone, abs=1e-12)
+
+
+def test_no_sentence_that_needs_the_rules_goes_without_them():
+    """`explain` applies them to every sentence, and `score` only where they may act."""
+    classes, chance = {}, random.Random(1)
+    for concept, entry in finance_entries(None, {}).items():
+        classes.setdefault(entry, []).append(concept.replace("(figure)", "5").replace("_", " "))
+    groups = [
+        *classes.values(),
+        *["5 $4.60 (4.1) to of in by a the , ? $ZZZ estimates court was".split()] * 40,
+    ]
+    texts = [(" ".join(map(chance.choice, chance.choices(groups, k=6))), ()) for _ in range(5000)]
+    method = FinanceMethod(None, {}, WordListTagger())
+    explained = [found["all"].score for found in method.explain(texts)]
+    assert [row[2] for row in method.score(texts)] == pytest.approx(explained, abs=1e-12)
 
 
 def test_another_tagger_gives_the_same_scores_from_the_same_tags():

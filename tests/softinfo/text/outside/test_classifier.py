@@ -88,6 +88,19 @@ def test_a_folder_scores_as_the_pipeline_does(transformers, model):
     assert len({round(score, 3) for score in scores(model)}) == len(TEXTS)
 
 
+def test_weights_in_the_older_pickled_form(transformers, model):
+    import torch
+
+    expected = scores(model)
+    weights = transformers.AutoModelForSequenceClassification.from_pretrained(model).state_dict()
+    torch.save(weights, model / "pytorch_model.bin")
+    (model / "model.safetensors").unlink()
+    assert scores(model) == pytest.approx(expected, abs=1e-6)
+    torch.save(weights | {"code": print}, model / "pytorch_model.bin")
+    with pytest.raises(InputError, match="never runs"):
+        scores(model)
+
+
 def test_a_clusters_workers_score_and_warn(model, monkeypatch):
     monkeypatch.setattr(corpus, "_BATCH_STORIES", 1)
     texts = [*TEXTS, "Talbo rose and " * 9]
