@@ -44,11 +44,13 @@ def fit(
 ) -> None:
     """Fit the model to returns, and save the posterior."""
     from connectors.prices.reader import read_bars
+    from shmbs_model.base.ahead import start_compiling
     from shmbs_model.inputs.files import in_period, other_inputs, returns_in_period
     from shmbs_model.news.files import news_inputs
     from shmbs_model.structural.model import SHMBSGARCH
 
     check_writable(output)
+    start_compiling(workers)
     others = other_inputs(index, hard, exog, reading) | news_inputs(news, reading)
     if news.events or news.event_dates:
         others["bars"] = read_bars(prices, **reading.to_mapping())
