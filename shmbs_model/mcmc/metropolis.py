@@ -17,7 +17,8 @@ _JUMP_DF = 5.0  # heavy tails keep a jump from stranding the chain outside the f
 _JUMP_WIDTH = 1.15  # a short burn-in understates the spread
 _WALK_SHARE = 0.25
 _ENOUGH = 0.5  # of steps that end in a jump
-_REFIT_EVERY = 25
+_REFITS = (25, 50, 75, 100, 150, 200, 300)  # sweeps; then every 200
+_EVIDENCE = 100  # steps by which to judge the jumps
 
 
 class AdaptiveMetropolis:
@@ -31,7 +32,7 @@ class AdaptiveMetropolis:
         self.count, self._most, self._burn = count, most, burn
         self._history: list[Array] = []
         self._mean = np.zeros(len(spread))
-        self._jumps = False
+        self._jumps = self.jumps_freely = False
         self._jumped: list[bool] = []
         self._set_covariance(np.diag(np.square(spread)))
 
@@ -68,7 +69,7 @@ class AdaptiveMetropolis:
             return
         self._history.append(np.array(point))
         seen = len(self._history)
-        if seen >= _REFIT_EVERY and (seen % _REFIT_EVERY == 0 or seen == self._burn):
+        if seen in _REFITS or seen % 200 == 100 or _REFITS[0] < seen == self._burn:
             # The first third is the way in, not the posterior.
             recent = np.array(self._history[seen // 3 :])
             self._mean = recent.mean(axis=0)
@@ -77,8 +78,9 @@ class AdaptiveMetropolis:
             old = np.diag(np.diag(self._covariance))
             self._set_covariance((1 - keep) * centred.T @ centred / (len(recent) - 1) + keep * old)
             self._jumps = seen >= min(self._burn, max(self._burn // 5, 75))
-            if len(self._jumped) >= 4 * _REFIT_EVERY:
-                self.count *= 2 if 2 * self.count <= self._most and np.mean(self._jumped) < _ENOUGH else 1
+            if len(self._jumped) >= _EVIDENCE:
+                self.jumps_freely = bool(np.mean(self._jumped) >= _ENOUGH)
+                self.count *= 2 if 2 * self.count <= self._most and not self.jumps_freely else 1
                 self._jumped = []
 
     def _set_covariance(self, covariance: Array) -> None:
@@ -95,7 +97,7 @@ class AdaptiveMetropolis:
         self._bank: Iterator[tuple[Array, list[float], list[float]]] = iter(())
 
     def _refill(self, rng: np.random.Generator) -> tuple[Array, list[float], list[float]]:
-        batches = _REFIT_EVERY if len(self._history) < self._burn else max(_BANK // self.count, 16)
+        batches = max(_BANK // self.count, 16) if self._jumps else _REFITS[0]
         self._first_jump = self._walk_count() + 1
         # The first step leads to the centre, and so back from it to the current point.
         steps = self._steps(rng, batches, self._first_jump)

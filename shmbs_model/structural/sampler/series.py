@@ -6,21 +6,25 @@ drawn from a small filter's likelihood, and the states last.
 
 import numpy as np
 
-from shmbs_model.base.compiled import Array, Cube, Matrix, Regimes, Vector, bare_kernel
+from shmbs_model.base.compiled import Cube, Matrix, Regimes, Vector, bare_kernel
 from shmbs_model.base.lanes import LANES, padded
 from shmbs_model.mcmc.metropolis import AdaptiveMetropolis
 from shmbs_model.structural.sampler import coordinates
 from shmbs_model.structural.sampler.problem import Problem, State
 from shmbs_model.structural.sampler.series_filter import FACTOR, SeriesFilter
 from shmbs_model.structural.sampler.spike_slab import Selection, twin_moves
+from shmbs_model.structural.sampler.structure import Components
 
 _MOST_CANDIDATES = 2 * LANES
+_MANY_SERIES = 10
 
 
 class SeriesSampler:
-    """The only block that changes its series' parameters."""
+    """The only block that changes its series' parameters. Series share `filters`, to stay in the cache."""
 
-    def __init__(self, problem: Problem, series: int, burn: int) -> None:
+    def __init__(
+        self, problem: Problem, series: int, burn: int, filters: dict[Components, SeriesFilter]
+    ) -> None:
         predictors, slab, regimes = (
             problem.predictors[series],
             problem.slab_precision[series],
@@ -28,10 +32,13 @@ class SeriesSampler:
         )
         days, count = predictors.shape
         self._series, self._free = series, np.flatnonzero(np.isnan(problem.fixed[series]))
-        self._filter = SeriesFilter(problem.components[series], days, _MOST_CANDIDATES)
+        has = problem.components[series]
+        if has not in filters:
+            filters[has] = SeriesFilter(has, days, _MOST_CANDIDATES)
+        self._filter = filters[has]
         spread = np.append(np.full(len(self._free), 0.5), 0.1)
         self._walker = AdaptiveMetropolis(spread, burn, LANES, _MOST_CANDIDATES)
-        self._point: Array | None = None
+        self._point, self._rests = np.empty(0), False
         moves = twin_moves(slab, [regime * count for regime in range(regimes)])
         self._selection = Selection(np.kron(np.eye(regimes), slab), problem.inclusion, moves)
 
@@ -66,7 +73,13 @@ class SeriesSampler:
             self._columns,
             self._size,
         )
-        self._draw_parameters(rng, problem, state, scale)
+        # Parameters that jump freely are soon forgotten, so a large model draws them every other sweep.
+        self._rests = not self._rests and self._walker.jumps_freely and len(state.errors) > _MANY_SERIES
+        if self._rests:
+            self._keep_parameters(state)
+        else:
+            self._draw_parameters(rng, problem, state, scale)
+        self._walker.learn(self._point)
         if self._size:
             self._draw_coefficients(rng, problem, state)
         noise, errors = rng.standard_normal(self._filter.noise_size), state.errors[i]
@@ -79,7 +92,7 @@ class SeriesSampler:
     ) -> None:
         """The parameters, and with them a factor on the variance of the noise given the other series'."""
         i, parameters, precision = self._series, state.parameters[self._series], state.obs_precision
-        point = coordinates.locate(parameters, self._free) if self._point is None else self._point
+        point = self._point if self._point.size else coordinates.locate(parameters, self._free)
         noise_var = 1 / precision.item(0, i, i)
         point[-1] = coordinates.noise_coordinate(parameters, noise_var)
         shape = len(precision) * (problem.obs_df + len(state.errors) - 1) / 2
@@ -101,10 +114,15 @@ class SeriesSampler:
         self._filter.add_log_likelihood(candidates, self._remainder, self._variance, totals)
         chosen = self._walker.choose(totals.ravel())
         self._point, drawn = points[chosen], self._filter.select(chosen)
-        self._walker.learn(self._point)
         if chosen:
             parameters[:] = drawn[:FACTOR]
             _rescale_noise(precision, i, drawn.item(FACTOR))
+
+    def _keep_parameters(self, state: State) -> None:
+        current = np.ones((1, FACTOR + 1, LANES))
+        current[0, :FACTOR] = state.parameters[self._series, :, None]
+        self._filter.add_log_likelihood(current, self._remainder, self._variance, np.zeros((1, LANES)))
+        self._filter.select(0)
 
     def _draw_coefficients(self, rng: np.random.Generator, problem: Problem, state: State) -> None:
         i, whitened = self._series, np.empty_like(self._columns)

@@ -1,6 +1,7 @@
 """One sweep of the sampler: every block once, and those that hold each other back several times."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -28,7 +29,8 @@ class Sweep:
     def __init__(self, problem: Problem, start: State, burn: int) -> None:
         series, days, count = problem.predictors.shape
         self._adapting, self._gaps = burn, noise.Gaps(problem.y)
-        self._series = [SeriesSampler(problem, i, burn) for i in range(series)]
+        filters: dict[Any, Any] = {}
+        self._series = [SeriesSampler(problem, i, burn, filters) for i in range(series)]
         self._tails = problem.df_prior and noise.TailSampler(self._gaps, problem.df_prior, burn)
         self._joint_states, self._joint_coefficients = together.worth_drawing(
             problem, np.linalg.inv(problem.obs_guess)
@@ -39,8 +41,9 @@ class Sweep:
         self._burn = burn
         self._visited: list[Array] = []
         if problem.switch:
+            candidates = _CANDIDATES if series * days * _CANDIDATES <= _POOL_VALUES else _CANDIDATES // 2
             self._thresholds = ThresholdSampler(
-                problem.level_prior, len(problem.switch.values), burn, _CANDIDATES
+                problem.level_prior, len(problem.switch.values), burn, candidates
             )
             self._paths = Paths(problem.switch_under(start.mix))
             affordable = max(_POOL_VALUES // (series * days), _SMALL_POOL)

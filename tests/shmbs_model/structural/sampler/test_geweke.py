@@ -10,10 +10,11 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from shmbs_model.mcmc import metropolis
 from shmbs_model.mcmc.thresholds import LevelPrior, ThresholdSampler
 from shmbs_model.regimes.hysteresis import Quantiles, Switch
 from shmbs_model.regimes.rules import TypeIII
-from shmbs_model.structural.sampler import coordinates, noise, together
+from shmbs_model.structural.sampler import coordinates, noise, series, together
 from shmbs_model.structural.sampler import sweep as sweeps_module
 from shmbs_model.structural.sampler.problem import MixPrior, Problem, StatePrior
 from shmbs_model.structural.sampler.structure import Components
@@ -165,6 +166,9 @@ def z_scores(monkeypatch, heavy_tails, sweeps=SWEEPS, sampled=lambda problem: pr
 
 @pytest.mark.parametrize(("heavy_tails", "blended"), [(False, False), (True, False), (True, True)])
 def test_the_sweep_keeps_the_joint_distribution(monkeypatch, heavy_tails, blended):
+    if blended:  # this run also lets the parameters rest, as those of a large model do
+        monkeypatch.setattr(series, "_MANY_SERIES", 0)
+        monkeypatch.setattr(metropolis, "_ENOUGH", 0.0)
     scores = z_scores(monkeypatch, heavy_tails, blended=blended)
     assert max(scores.values()) < LIMIT, {name: z for name, z in scores.items() if z >= LIMIT}
 
