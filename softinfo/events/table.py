@@ -1,12 +1,14 @@
 """The events table: its columns, and reading one back."""
 
 import datetime
+import os
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from connectors.base.errors import InputError, suggest, warn
+from connectors.base.formulas import unguard
 from connectors.base.options import ReadOptions
 from connectors.portfolio.event_dates import read_event_dates
 from connectors.tables.dated import read_long_table
@@ -48,7 +50,9 @@ def load_events(source: Any, options: ReadOptions | None = None) -> pd.DataFrame
     if source is None:
         return events_frame([])
     name = "The events" if isinstance(source, pd.DataFrame) else str(source)
-    table = source if _is_typed(source) else _read(source, options)
+    table = _as_written(source) if isinstance(source, str | os.PathLike) else source
+    if not _is_typed(table):
+        table = _read(source, options)
     table = table.assign(**{key: value for key, value in _WHEN_LEFT_OUT.items() if key not in table})
     table = table.fillna({key: value for key, value in _WHEN_LEFT_OUT.items() if key != "expected_date"})
     if (version := table["format_version"].max()) > FORMAT_VERSION:
@@ -76,6 +80,45 @@ def is_date_only(times: pd.Series, calendar: str) -> np.ndarray:
     return np.asarray(
         (local.hour == END_OF_DAY.hour) & (local.minute == END_OF_DAY.minute) & (local.second == 0)
     )
+
+
+def _as_written(path: str | os.PathLike[str]) -> pd.DataFrame | None:
+    """A quick way in for a file that nobody has edited. At any doubt, the careful reader takes over."""
+    import pyarrow as pa
+    from pyarrow import csv
+
+    kinds = {
+        str: pa.string(),
+        bool: pa.bool_(),
+        float: pa.float64(),
+        int: pa.int64(),
+        "M8[ns]": pa.timestamp("ns"),
+    }
+    types = {name: kinds.get(kind, pa.timestamp("ns", "UTC")) for name, kind in COLUMNS.items()}
+    try:
+        if os.fspath(path).lower().endswith(".parquet"):
+            return pd.read_parquet(path)
+        with pa.input_stream(os.fspath(path)) as file:
+            if (
+                file.read(4096).partition(b"\n")[0].replace(b'"', b"").strip(b"\xef\xbb\xbf\r")
+                != ",".join(COLUMNS).encode()
+            ):
+                return None
+        parsing, converting = (
+            csv.ParseOptions(newlines_in_values=True),
+            csv.ConvertOptions(column_types=types),
+        )
+        table: pd.DataFrame = csv.read_csv(
+            os.fspath(path), parse_options=parsing, convert_options=converting
+        ).to_pandas()
+    except (OSError, ValueError, pa.ArrowException):
+        return None
+    if not table["kind"].isin(KINDS).all() or table["date"].isna().any():
+        return None
+    for name in ("id", "asset", "headline"):
+        is_guarded = table[name].str.startswith("'")
+        table.loc[is_guarded, name] = table.loc[is_guarded, name].map(unguard)
+    return table
 
 
 def _is_typed(source: Any) -> bool:
