@@ -1,6 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
+# Nothing is byte-compiled at install, so the first import of each module must be free to do it.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test lint test-lowest
 
 demo: .venv/.installed

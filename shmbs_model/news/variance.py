@@ -16,6 +16,7 @@ from shmbs_model.news.prior import PRICES, Prior, weights_name
 from shmbs_model.news.series import combined
 from softinfo.calendar import next_sessions
 
+DAYS_KEPT_READY = 20  # a forecast of up to so many days needs no new pass over the data
 _OWN_SDS = {"tail": 0.3, "surprise_chance": 0.25}
 _MOST_ROWS = 150_000  # days times assets. More would not move the weights.
 _SHARED_MOVE = 0.05  # the correlation of two assets' evidence on one day
@@ -35,11 +36,12 @@ class NewsVariance:
     prior: Prior
     prices: Fitted
     news: Fitted | None
+    seen: Evidence | None = None  # what it was fitted to, which the first forecast needs again
 
     @classmethod
     def fit(cls, bars: pd.DataFrame, feed: Feed | None, prior: Prior, start: Any = None) -> "NewsVariance":
         """To the days of `bars` from `start` on. Earlier days only set the usual levels and the clock."""
-        evidence = _evidence(bars, feed, prior)
+        evidence = _evidence(bars, feed, prior, _sessions_after(bars.index, feed, DAYS_KEPT_READY))
         is_training = (evidence.days >= pd.Timestamp(start or bars.index[0]))[:, None]
 
         def fitted(design: Design, name: str, wanted: Array) -> Fitted:
@@ -48,13 +50,18 @@ class NewsVariance:
 
         prices = fitted(evidence.of_prices, PRICES, is_training)
         if feed is None:
-            return cls(prior, prices, None)
+            return cls(prior, prices, None, evidence)
         name = weights_name(feed.minutes_before_open())
-        return cls(prior, prices, fitted(evidence.with_news, name, is_training & evidence.is_covered))
+        return cls(
+            prior, prices, fitted(evidence.with_news, name, is_training & evidence.is_covered), evidence
+        )
 
     def outlook(self, bars: pd.DataFrame, feed: Feed | None, coming: pd.DatetimeIndex) -> Outlook:
         """Of each day of `bars`, from what was known before it, and of the `coming` days after them."""
         evidence = _evidence(bars, feed, self.prior, coming)
+        is_same = self.seen and self.seen.bars is bars and self.seen.feed is feed
+        if self.seen and is_same and self.seen.days[: len(evidence.days)].equals(evidence.days):
+            evidence = self.seen
         with_news = self.news.parts(evidence.with_news) if self.news else None
         return Outlook(evidence, self.prices.parts(evidence.of_prices), with_news, self.prior.decay)
 
@@ -68,12 +75,14 @@ def parts_of(design: Design, weights: Weights, own: dict[str, Array]) -> Parts:
     )
 
 
-def _evidence(
-    bars: pd.DataFrame, feed: Feed | None, prior: Prior, coming: pd.Index | None = None
-) -> Evidence:
-    days = bars.index if coming is None else bars.index.append(coming)
-    beyond = next_sessions(feed.calendar if feed else DEFAULT_CALENDAR, days[-1], DAYS_BEYOND)
-    return Evidence(bars, pd.DatetimeIndex(days.append(beyond), name="date").as_unit("ns"), feed, prior.clock)
+def _evidence(bars: pd.DataFrame, feed: Feed | None, prior: Prior, coming: pd.Index) -> Evidence:
+    days = bars.index.append(coming)
+    days = pd.DatetimeIndex(days.append(_sessions_after(days, feed, DAYS_BEYOND)), name="date")
+    return Evidence(bars, days.as_unit("ns"), feed, prior.clock)
+
+
+def _sessions_after(days: pd.Index, feed: Feed | None, count: int) -> pd.DatetimeIndex:
+    return next_sessions(feed.calendar if feed else DEFAULT_CALENDAR, days[-1], count)
 
 
 def _fitted(returns: Array, design: Design, prior: Gaussian) -> Fitted:

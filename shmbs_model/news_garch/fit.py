@@ -17,6 +17,7 @@ from shmbs_model.news.feed import listed
 from shmbs_model.news.freshness import news_problems, unused_overnight
 from shmbs_model.news.outlook import Outlook
 from shmbs_model.news.record import GROUP, NewsRecord, as_bars
+from shmbs_model.news.variance import DAYS_KEPT_READY
 from shmbs_model.news_garch import describe
 from shmbs_model.news_garch.paths import Sources, run_paths
 from shmbs_model.news_garch.table import risk_table
@@ -29,7 +30,6 @@ from shmbs_model.volatility.correlation import Correlation, Dependence, fit_depe
 
 _CORRELATION_DAYS = 1260
 _MAYBE_RESULTS = 0.2  # above this chance, a day says nothing of correlation
-_DAYS_KEPT_READY = 20
 
 
 class NewsFit(BaseFit):
@@ -171,7 +171,7 @@ class NewsFit(BaseFit):
     def _outlook(self, horizon: int = 1) -> Outlook:
         ready, found = self.__dict__.get("_ready", (0, None))
         if ready < horizon:
-            ready = max(horizon, _DAYS_KEPT_READY)
+            ready = max(horizon, DAYS_KEPT_READY)
             self._ready = ready, (found := self._record.outlook(self._history.next_days(ready)))
         assert isinstance(found, Outlook)
         return found
