@@ -17,6 +17,7 @@ from softinfo.text.types import ALL
 
 DEFAULT_CALENDAR = "XNYS"
 _LISTED = 5
+_ARTICLE = ["asset", "time", "headline"]
 
 
 @dataclass(frozen=True)
@@ -50,14 +51,23 @@ class Feed:
         return feed
 
     def extended(self, bars: pd.DataFrame, events: Any, event_dates: Any = None) -> "Feed":
-        """With further events and dates. Where both hold an article, the new row stands."""
-        table = pd.concat([self.events, _named(load_events(events), bars, "events")])
-        table = table.drop_duplicates(["asset", "time", "headline", "kind"], keep="last")
-        dates = pd.concat([self.dates, _named(load_event_dates(event_dates), bars, "event dates")])
+        """With further events and dates. An article that both hold counts once, and a date may have moved."""
+        new, dates = (
+            _named(load_events(events), bars, "events"),
+            _named(load_event_dates(event_dates), bars, "event dates"),
+        )
+        is_repeated = pd.MultiIndex.from_frame(self.events[_ARTICLE]).isin(
+            pd.MultiIndex.from_frame(new[_ARTICLE])
+        )
+        is_outdated = self.dates["asset"].isin(dates["asset"]) & (self.dates["date"] > bars.index[-1])
         return dataclasses.replace(
             self,
-            events=table.sort_values("time", kind="stable", ignore_index=True),
-            dates=dates.drop_duplicates(["asset", "date", "kind"], keep="last", ignore_index=True),
+            events=pd.concat([self.events[~is_repeated], new]).sort_values(
+                "time", kind="stable", ignore_index=True
+            ),
+            dates=pd.concat([self.dates[~is_outdated], dates]).drop_duplicates(
+                ["asset", "date", "kind"], keep="last", ignore_index=True
+            ),
         )
 
     def closes(self, days: pd.DatetimeIndex) -> Array:

@@ -121,7 +121,7 @@ class Reasons:
         return rows[(first == day) | (second == day)]
 
     def _day(self, date: pd.Timestamp, when: str) -> str:
-        is_this_week = abs((date - self._days[self._origin]).days) < 5
+        is_this_week = abs((date - self._days[self._origin]).days) <= 5
         return " ".join(
             filter(None, (f"{date:%A}", "" if is_this_week else f"{date.day} {date:%B}", HOURS.get(when)))
         )

@@ -13,6 +13,7 @@ from connectors.base.errors import InputError
 from shmbs_model.backtest.result import Backtest
 from shmbs_model.news_garch.fit import NewsFit
 from shmbs_model.report.backtest import backtest_section
+from shmbs_model.report.parts import Section
 from shmbs_model.report.risk import risk_section
 from shmbs_model.report.sections import fit_section, index_section
 from shmbs_model.results.base_fit import BaseFit
@@ -85,12 +86,19 @@ def write_page(path: str | os.PathLike[str], title: str, contents: Contents) -> 
     page = templates.get_template("page.html").render(
         title=title,
         sections=sections,
-        # What needs attention comes first, then the verdict, then how it came about.
-        by_weight=sorted(
-            sections, key=lambda section: ("Risk", "Backtest", "Fit", "Index").index(section.title)
-        ),
+        opening=_opening(sections),
         untested=None if contents.backtest else "news" if contents.risk_fit else "D",
         version=metadata.version("softinfo"),
     )
     with atomic_path(path) as scratch:
         scratch.write_text(page, encoding="utf-8", errors="replace")
+
+
+def _opening(sections: list[Section]) -> list[str]:
+    """What needs attention, and the verdicts. The other findings stay with their sections."""
+    found = {section.title: section.findings for section in sections}
+    if len(found) == 1:
+        return sections[0].findings
+    tested = found.get("Backtest", [])
+    verdicts = [finding for finding in tested if finding.startswith(("News ", "D "))] or tested[:1]
+    return [*found.get("Risk", []), *verdicts] or [*found.get("Fit", []), *found.get("Index", [])]

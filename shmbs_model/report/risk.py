@@ -50,7 +50,7 @@ def risk_section(fit: NewsFit, table: pd.DataFrame | None) -> Section:
 def _readable(rows: pd.DataFrame) -> pd.DataFrame:
     shares = {title: rows[name].map("{:.1%}".format) for name, title in _SHOWN.items()}
     return pd.DataFrame(
-        {"asset": rows["asset"], "date": rows["date"].map(day_label), **shares, "reason": rows["reason"]}
+        {"asset": rows["asset"], "reason": rows["reason"], "date": rows["date"].map(day_label), **shares}
     )
 
 
@@ -82,8 +82,11 @@ def _quotes(fit: NewsFit, assets: list[str]) -> list[tuple[str, list[tuple[str, 
             _QUOTED_DAYS, "news_factor"
         )
         for day in flagged.sort_values("date").itertuples():
-            known = events[events["time"].between(day.cut_off - pd.Timedelta(days=7), day.cut_off)]
-            known = known.iloc[known["kind"].str.startswith("results").argsort(kind="stable")].tail(_QUOTES)
+            known = events[events["time"].between(day.cut_off - pd.Timedelta(days=14), day.cut_off)]
+            of_results = known[known["kind"].str.startswith("results")]
+            known = (
+                (of_results if day.results_chance > 0.1 else known).drop_duplicates("headline").tail(_QUOTES)
+            )
             lead = f"{asset}, {day_label(day.date)}: {day.news_factor:.1f} times usual; it moved {day.actual:+.1%}"
             lines = [(f"{row.time:%b %d}", row.headline) for row in known.itertuples()]
             quotes.append(

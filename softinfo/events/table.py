@@ -50,7 +50,7 @@ def load_events(source: Any, options: ReadOptions | None = None) -> pd.DataFrame
     if source is None:
         return events_frame([])
     name = "The events" if isinstance(source, pd.DataFrame) else str(source)
-    table = _as_written(source) if isinstance(source, str | os.PathLike) else source
+    table: Any = _as_written(source) if isinstance(source, str | os.PathLike) else source
     if not _is_typed(table):
         table = _read(source, options)
     table = table.assign(**{key: value for key, value in _WHEN_LEFT_OUT.items() if key not in table})

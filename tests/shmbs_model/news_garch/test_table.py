@@ -64,6 +64,16 @@ def test_a_date_that_the_user_knows_needs_no_news(companies, when, chances):
     assert table.loc[table["asset"] != "QLN", "news_factor"].to_numpy() == pytest.approx(1)
 
 
+def test_a_known_date_that_has_moved_counts_only_where_it_now_is(companies):
+    old, new = (
+        pd.DataFrame({"asset": ["QLN"], "date": [day], "when": ["before"]})
+        for day in ("2024-05-01", "2024-05-03")
+    )
+    table = NewsGARCH(companies.bars, event_dates=old).fit().update(event_dates=new).risk(3, paths=200)
+    own = table[table["asset"] == "QLN"].sort_values("horizon")
+    assert own["results_chance"].tolist() == pytest.approx([0, 0, 1], abs=0.001)
+
+
 def test_a_known_date_overrules_the_news(companies):
     dates = pd.DataFrame({"asset": ["NVX"], "date": ["2024-05-09"], "when": ["before"]})
     table = NewsGARCH(companies.bars, companies.events, event_dates=dates).fit().risk()
