@@ -36,8 +36,9 @@ def test_the_demo_says_what_it_is_and_recovers_its_regimes(demo):
     folder, said = demo
     assert "synthetic" in said
     assert "warning" not in said
+    assert "News helps to forecast risk" in said
     assert int(re.search(r"true regime on (\d+)%", said)[1]) >= 85
-    assert {"index.csv", "fit.nc", "forecast.csv", "report.html"} <= {
+    assert {"events.csv", "risk.csv", "index.csv", "fit.nc", "forecast.csv", "report.html"} <= {
         path.name for path in (folder / "results").iterdir()
     }
 
@@ -45,7 +46,7 @@ def test_the_demo_says_what_it_is_and_recovers_its_regimes(demo):
 @pytest.mark.parametrize(
     ("page", "language", "expected"),
     [
-        ("README.md", "sh", "p_regime"),
+        ("README.md", "sh", "results due Thursday after the close"),
         ("docs/tutorial.md", "sh", "D helps"),
         ("docs/tutorial.md", "python", "portfolio"),
         ("docs/extending.md", "python", "momentum"),

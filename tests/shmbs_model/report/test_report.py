@@ -41,7 +41,8 @@ def test_names_stay_text_inside_figures(page):
     images = [
         base64.b64decode(data).decode() for data in re.findall(r"svg\+xml;base64,([^\"]+)", page.read_text())
     ]
-    assert len(images) == len(plots.__all__)
+    of_news_or_many_assets = {"risk_bands", "news_bands", "news_gain", "pooled_gain", "breach_rates"}
+    assert len(images) == len(set(plots.__all__) - of_news_or_many_assets)
     assert "&lt;b&gt;$x^$&amp;" in images[0]
 
 
@@ -64,6 +65,8 @@ def test_the_page_in_a_browser(page, width):
         assert NAME in tab.inner_text("table")
         assert "<IMG/src=x onerror=alert(1)>" in tab.inner_text("dl")
         assert tab.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
+        # Labels of 9 points on a figure of 8 inches stay above 8 pixels.
+        assert tab.evaluate("Math.min(...[...document.images].map(image => image.width))") * 9 / 576 > 8
         assert tab.evaluate("document.documentElement.scrollWidth") <= width
     assert trouble == []
 

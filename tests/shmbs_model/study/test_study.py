@@ -24,6 +24,7 @@ PRICES = '[prices]\nfiles = "prices"\n'
         ("", r"no \[prices\] table"),
         ("format_version = 99", "Upgrade"),
         ("[fit", "not valid TOML"),
+        (PRICES + "[fit]\nevents = true", r"come from \[risk\]"),
     ],
 )
 def test_a_bad_study_is_refused_before_any_work(tmp_path, content, message):
@@ -58,7 +59,7 @@ def test_a_study_with_ones_own_signal(market, tmp_path):
 def test_a_study_does_no_work_twice(tmp_path, monkeypatch):
     study = write_demo(tmp_path)
     short = study.read_text().replace("seed = 1", "seed = 1\ndraws = 20\nburn = 20\nchains = 1")
-    study.write_text(short.replace('["garch-t", "mbs-garch", "IV"]', '["zero"]'))
+    study.write_text(short.replace('["garch-t", "news-garch", "mbs-garch", "IV"]', '["zero"]'))
     calls = collections.Counter()
 
     def count(owner, name):
@@ -72,6 +73,25 @@ def test_a_study_does_no_work_twice(tmp_path, monkeypatch):
     result = run_study(study, jobs=1)
     assert calls == {"_read_series": 1, "read_table": 1, "iter_news": 1, "_predict": 1}
     assert "The sentences behind them" in (result.folder / "report.html").read_text()
+
+
+def test_a_study_of_risk_needs_no_index_and_no_sampler(tmp_path):
+    write_demo(tmp_path)
+    (tmp_path / "epu.csv").unlink()
+    (tmp_path / "study.toml").write_text(
+        'jobs = 1\n[news]\nfiles = "news.csv"\nassets = "assets.toml"\nmethod = "finance"\n'
+        + PRICES
+        + '[risk]\nholdings = "holdings.csv"\n'
+    )
+    result = run_study(tmp_path / "study.toml")
+    assert {path.name for path in result.folder.iterdir()} == {
+        "events.csv",
+        "risk.csv",
+        "risk.nc",
+        "report.html",
+    }
+    assert result.risk["asset"].tolist()[::3] == ["norvex", "portfolio"]
+    assert "results due Thursday after the close" in result.risk["reason"][0]
 
 
 def test_the_demo_never_overwrites_an_edited_file(tmp_path):
