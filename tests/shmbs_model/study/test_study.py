@@ -66,12 +66,12 @@ def test_a_study_does_no_work_twice(tmp_path, monkeypatch):
         real = getattr(owner, name)
         monkeypatch.setattr(owner, name, lambda *a, **k: calls.update([name]) or real(*a, **k))
 
-    count(connectors.prices.reader, "_read_series")
+    count(connectors.prices.reader, "read_quotes")
     count(connectors.epu, "read_table")
     count(softinfo.text.corpus, "iter_news")
     count(Fit, "_predict")
     result = run_study(study, jobs=1)
-    assert calls == {"_read_series": 1, "read_table": 1, "iter_news": 1, "_predict": 1}
+    assert calls == {"read_quotes": 1, "read_table": 1, "iter_news": 1, "_predict": 1}
     assert "The sentences behind them" in (result.folder / "report.html").read_text()
 
 
