@@ -82,7 +82,7 @@ class _Filtered(NamedTuple):
 
     terms: Array
     centre: float
-    garch: Garch
+    garch: Garch  # as it moves paths on
     mean: Array
     sd: Array
     residuals: Array
@@ -127,7 +127,7 @@ class ArmaGarch:
             known = np.cumsum(trades) - trades  # how many returns come before each day
             residuals = np.where(trades, np.append(standard, np.nan)[known], np.nan)
             mean = carried[known] + centre + garch.mean * garch.scale
-            assets.append(_Filtered(terms, centre, garch, mean, sd[known], residuals))
+            assets.append(_Filtered(terms, centre, garch.for_paths(garch.errors), mean, sd[known], residuals))
         return assets
 
     def fit(self, returns: Array, asset: str) -> tuple[Array, Garch]:
