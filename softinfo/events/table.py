@@ -13,6 +13,7 @@ from connectors.base.options import ReadOptions
 from connectors.portfolio.event_dates import read_event_dates
 from connectors.tables.dated import read_long_table
 from softinfo.calendar import exchange_zone
+from softinfo.events.announced import HOURS
 from softinfo.events.kinds import KINDS, OTHER
 
 FORMAT_VERSION = 1
@@ -113,7 +114,7 @@ def _as_written(path: str | os.PathLike[str]) -> pd.DataFrame | None:
         ).to_pandas()
     except (OSError, ValueError, pa.ArrowException):
         return None
-    if not table["kind"].isin(KINDS).all() or table["date"].isna().any():
+    if not (table["kind"].isin(KINDS) & table["when"].isin(("", *HOURS)) & table["date"].notna()).all():
         return None
     for name in ("id", "asset", "headline"):
         is_guarded = table[name].str.startswith("'")
@@ -151,4 +152,6 @@ def _read(source: Any, options: ReadOptions | None) -> pd.DataFrame:
         ) from None
     for name in {"about", "plain"} & set(table):
         table[name] = ~table[name].str.lower().isin(("false", "0", "0.0", "no"))
+    if "when" in table:
+        table["when"] = table["when"].str.lower()
     return table.assign(kind=table["kind"].str.lower().replace("", OTHER))
