@@ -4,12 +4,13 @@ import functools
 
 import numpy as np
 from scipy.interpolate import CubicSpline
+from scipy.linalg import eigh
 from scipy.special import ndtr, ndtri
 
 from shmbs_model.base.compiled import Array
 from shmbs_model.volatility.skew_t import SkewT
 
-# How often assets crash together. It is fixed, so that no pair's tails depend on the other assets.
+# How often assets crash together. It is fixed, so that no odd asset can move it for the others.
 COPULA_DF = 8.0
 _JITTER = 1e-11
 _KNOTS = 201
@@ -18,10 +19,18 @@ _KNOTS = 201
 def joint_shocks(
     rng: np.random.Generator, correlation: Array, paths: int, df: Array | float, skew: Array | float
 ) -> Array:
-    """Paths x assets. Each asset takes evenly spaced quantiles of its own skewed t, in the order of a t copula."""
+    """Paths x assets. Each asset takes evenly spaced quantiles of its own skewed t, in the copula's order.
+
+    It is a t copula for the market, the first principal component. The rest feels only the square root of a wild
+    day's scale, since real spreads between assets have thinner tails than the market.
+    """
     assets = len(correlation)
     root = np.linalg.cholesky(correlation + _JITTER * np.eye(assets))
-    shocks = root @ rng.standard_normal((assets, paths)) / np.sqrt(rng.chisquare(COPULA_DF, paths))
+    normal = root @ rng.standard_normal((assets, paths))
+    scale = np.sqrt((COPULA_DF - 2) / rng.chisquare(COPULA_DF, paths))
+    direction = eigh(correlation, subset_by_index=(assets - 1, assets - 1))[1]
+    market = direction @ (direction.T @ normal)
+    shocks = market * scale + (normal - market) * np.sqrt(scale / scale.mean())
     for row, own_df, own_skew in zip(
         shocks, np.broadcast_to(df, assets), np.broadcast_to(skew, assets), strict=True
     ):

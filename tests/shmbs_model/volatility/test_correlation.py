@@ -3,7 +3,7 @@ import itertools
 import numpy as np
 import pytest
 from arch.univariate import SkewStudent
-from scipy import stats
+from scipy import optimize, special, stats
 
 from shmbs_model.volatility.copula import COPULA_DF, joint_shocks
 from shmbs_model.volatility.correlation import fit_dependence
@@ -123,13 +123,17 @@ def test_each_asset_has_its_own_tails():
         np.testing.assert_allclose(np.quantile(column, levels), SkewStudent().ppf(levels, own), rtol=0.005)
 
 
-def test_assets_crash_together_as_under_a_t_copula():
-    shocks = joint_shocks(np.random.default_rng(0), pair(0.3), 400_000, np.inf, 0.0)
-    together = np.all(shocks < stats.norm.ppf(0.01), axis=1).mean()
-    edge = np.full(2, stats.t.ppf(0.01, COPULA_DF))
-    exact = stats.multivariate_t(shape=pair(0.3), df=COPULA_DF).cdf(edge, maxpts=200_000, random_state=0)
-    assert together == pytest.approx(exact, rel=0.15)
-    assert together > 1.5 * stats.multivariate_normal(cov=pair(0.3)).cdf(np.full(2, stats.norm.ppf(0.01)))
+def test_assets_crash_together_more_than_they_fly_apart():
+    shocks = joint_shocks(np.random.default_rng(0), pair(0.1), 400_000, np.inf, 0.0)
+    # Given the day's scale the pair is normal, and Owen's T gives the chance that both pass one edge.
+    scale = np.sqrt((COPULA_DF - 2) / stats.chi2.ppf(np.arange(0.5, 4000) / 4000, COPULA_DF))
+    market, spread = 0.55 * scale**2, 0.45 * scale / scale.mean()
+    sd = np.sqrt(market + spread)
+    edge = optimize.brentq(lambda x: stats.norm.cdf(x / sd).mean() - 0.02, -9, 0) / sd
+    for sign in (1, -1):
+        exact = np.mean(stats.norm.cdf(edge) - 2 * special.owens_t(edge, (spread / market) ** (sign / 2)))
+        found = np.all(shocks * [1, sign] < stats.norm.ppf(0.02), axis=1).mean()
+        assert found == pytest.approx(exact, rel=0.15)
 
 
 def test_one_days_shocks_say_nothing_of_the_next():
