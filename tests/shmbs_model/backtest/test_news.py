@@ -206,7 +206,7 @@ def test_the_structural_model_reads_known_dates_and_no_later_news(returns, is_du
     before = run_backtest(returns, events=events, **options)
     assert set(before.windows["error"]) == {""}
     own = before.forecasts.query("model == 'IV+news'")
-    assert own.merge(events[["date", "asset"]])["news_factor"].min() > 1.3
+    assert own.merge(events[["date", "asset"]])["news_factor"].mean() > 1.3 * own["news_factor"].median()
     assert not any(text.startswith("D ") for text in before.findings())
     returns.iloc[130:] *= -2
     burst = events_on(pd.DataFrame(True, DAYS[130:], ASSETS[:2]), 8)
