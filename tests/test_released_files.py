@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 import xarray as xr
 
-from shmbs_model import load_backtest, load_fit, run_study
+from shmbs_model import NewsGARCH, load_backtest, load_fit, run_study
 from softinfo import InputError, load_index
 
 
@@ -53,3 +53,30 @@ def test_a_fit_from_a_later_release_is_refused(folder, tmp_path):
         stored.to_netcdf(tmp_path / "later.nc", engine="h5netcdf")
     with pytest.raises(InputError, match="Upgrade softinfo"):
         load_fit(tmp_path / "later.nc")
+
+
+@pytest.fixture
+def of_news(fixtures):
+    return fixtures / "news-format-1"
+
+
+def test_the_events(of_news):
+    stored = pd.read_csv(of_news / "events.csv")
+    found = NewsGARCH(of_news / "prices.csv", of_news / "events.csv").fit().events
+    assert (
+        found[["asset", "kind", "headline"]].to_numpy().tolist()
+        == stored[["asset", "kind", "headline"]].to_numpy().tolist()
+    )
+    assert found["time"].tolist() == pd.to_datetime(stored["time"]).tolist()
+
+
+@pytest.mark.parametrize("name", ["risk", "fit"])
+def test_a_fit_with_news_forecasts_as_it_did(of_news, name):
+    then, columns = pd.read_csv(of_news / f"{name}_forecast.csv"), ["mean", "sd", "q01", "es025"]
+    np.testing.assert_allclose(load_fit(of_news / f"{name}.nc").forecast()[columns], then[columns], rtol=1e-5)
+
+
+def test_the_backtest_of_news(of_news):
+    result, then = load_backtest(of_news / "backtest"), pd.read_csv(of_news / "backtest" / "summary.csv")
+    pd.testing.assert_frame_equal(result.table[then.columns], then, check_dtype=False)
+    assert result.news_table["model"].tolist() == ["news-garch"]
