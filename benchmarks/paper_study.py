@@ -54,7 +54,7 @@ def main():
             return run_backtest(
                 returns,
                 index,
-                models=["garch-t", "gjr-skewt", *MODELS],
+                models=["garch-t", "gjr-skewt", "gjr-shrunk", *MODELS],
                 errors=errors,
                 weight=weight,
                 seed=1,
