@@ -15,6 +15,7 @@ from connectors.base.settings import join_options
 from connectors.files.writing import write_table
 from shmbs_model.backtest.result import Backtest
 from shmbs_model.backtest.run import run_backtest
+from shmbs_model.base.ahead import start_compiling
 from shmbs_model.inputs.files import other_inputs
 from shmbs_model.news_garch.fit import NewsFit
 from shmbs_model.news_garch.model import NewsGARCH
@@ -59,6 +60,8 @@ def run_study(path: str | os.PathLike[str], say: Say = lambda text: None, **opti
         if result.folder.is_file():
             raise InputError(f"{path}: output is the file {study.top.output}. Name a folder.")
         market = Market.read(study)
+        if market and study.has_fit:
+            start_compiling(study.workers)
         scoring = _read_news(study, result, say)
         if market and result.events is not None:
             market.news["events"] = result.events
