@@ -34,7 +34,7 @@ class Classifier:
         if not all(map(importlib.util.find_spec, ("torch", "transformers"))):
             raise InputError(
                 f"--method {PREFIX}{model} needs PyTorch and Transformers. Install softinfo with its "
-                "'transformers' extra: pip install 'softinfo[transformers]'"
+                "'transformers' extra. In its folder, run: pip install '.[transformers]'"
             )
         folder = Path(model).expanduser()
         is_folder = bool(model) and folder.is_dir()
