@@ -18,7 +18,7 @@ _MOST_SERIES_COLLAPSED = 10  # the cost grows with their square
 _CANDIDATES = 16
 _POOL, _SMALL_POOL = 192, 24
 _POOL_VALUES = 200_000  # the most that a pool's size times days times series may be, unless it is small
-_ROUNDS, _MOST_ROUNDS = 2, 8
+_ROUNDS, _MOST_ROUNDS = 2, 16
 _HEAT = 10.0
 _BATCH = 15  # sweeps; the means of such batches show how slowly a chain moves
 
@@ -75,7 +75,9 @@ class Sweep:
         if self._evidence:
             self._visited.append(np.append(state.levels, np.count_nonzero(state.beta, axis=(1, 2))))
             if not self._adapting:
-                self._rounds = min(max(round(0.7 * _sweeps_a_draw(self._visited)), _ROUNDS), _MOST_ROUNDS)
+                # Steep, so that a slow chain gets what it needs and a quick one pays nothing.
+                wanted = round(1.7 * _sweeps_a_draw(self._visited) - 2.5)
+                self._rounds = min(max(wanted, _ROUNDS), _MOST_ROUNDS)
 
     def _draw_regimes_and_tails(self, rng: np.random.Generator, problem: Problem, state: State) -> None:
         """With the weights and the missing values integrated out; those are then drawn afresh."""
