@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from scipy.special import expit, gammaln, logit
+from scipy.special import gammaln
 
 from shmbs_model.base.compiled import Array
 from shmbs_model.har import kernels
@@ -100,20 +100,18 @@ def har_chain(design: HarDesign, rng: np.random.Generator, draws: int, burn: int
 
 
 def _garch_of(points: Array) -> tuple[Array, Array, Array]:
-    """Each candidate's 2 x (omega, alpha, beta), df and log prior, from unbounded values.
+    """Each candidate's 2 x (omega, alpha, beta), df and log prior, which is NaN outside its bounds.
 
-    The two regimes have the logs of omega, then the logits of alpha + beta, then those of alpha's share.
-    The prior is flat where alpha + beta < 1. A seventh value is log(df - 2).
+    The two regimes have the roots of omega, then those of 1 - alpha - beta, then those of alpha. On a log
+    scale, a chain would stray far where one of them is near 0. The prior is flat in alpha and beta. A
+    seventh value is log(df - 2).
     """
-    log_omega, parts = points[:, :2], expit(points[:, 2:6])
-    persistence, share = parts[:, :2], parts[:, 2:]
-    garch = np.stack([np.exp(log_omega), persistence * share, persistence * (1 - share)], axis=-1)
-    spread = parts * (1 - parts)
-    each = (
-        np.log(persistence * spread[:, :2] * spread[:, 2:])
-        - np.square((log_omega - _LOG_OMEGA[0]) / _LOG_OMEGA[1]) / 2
-    )
-    log_prior = each[:, 0] + each[:, 1]
+    roots = points[:, :6].reshape(-1, 3, 2)
+    omega, slack, alpha = np.square(roots).transpose(1, 0, 2)
+    beta = 1 - slack - alpha
+    garch, logs = np.stack([omega, alpha, beta], axis=-1), np.log(np.where(beta[:, None] > 0, roots, np.nan))
+    of_omega = -logs[:, 0] - np.square((2 * logs[:, 0] - _LOG_OMEGA[0]) / _LOG_OMEGA[1]) / 2
+    log_prior = (of_omega + logs[:, 1] + logs[:, 2]).sum(axis=1)
     if points.shape[1] == 6:
         return garch, np.full(len(points), np.inf), log_prior
     excess = np.exp(points[:, 6])
@@ -132,15 +130,13 @@ class _GarchState:
         phi[:, 1:] /= np.maximum(np.abs(phi[:, 1:]).sum(axis=1, keepdims=True) / 0.95, 1)
         self.phi = phi[None]
         persistence, share = rng.uniform(0.6, 0.95, 2), rng.uniform(0.05, 0.4, 2)
-        self._point = np.concatenate(
-            [np.log(variances * (1 - persistence)), logit(persistence), logit(share)]
-        )
+        self._point = np.sqrt([*variances * (1 - persistence), *1 - persistence, *persistence * share])
         if design.settings.distribution == "t":
             self._point = np.append(self._point, math.log(rng.uniform(2, 15)))
         self.garch, self.df, _ = _garch_of(self._point[None])
         spread = 1 / math.sqrt(len(design.y))
         self._phi_walk = AdaptiveMetropolis(np.full(self._is_used.sum(), spread), burn, 8, 64)
-        self._garch_walk = AdaptiveMetropolis(np.full(len(self._point), 10 * spread), burn, 24)
+        self._garch_walk = AdaptiveMetropolis(spread * np.array([2] * 6 + [10])[: len(self._point)], burn, 24)
 
     def log_likelihood(self, paths: Array) -> Array:
         return kernels.log_likelihood(*self._data, paths, self.phi, self.garch, self._first, self.df)

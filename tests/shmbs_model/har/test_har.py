@@ -68,15 +68,24 @@ def test_the_evidence_of_a_path_equals_a_multivariate_t(series):
     assert evidence[0] - evidence[1] == pytest.approx(slow(one) - slow(other))
 
 
-def test_the_garch_prior_is_flat_within_the_stationary_triangle():
-    def jacobian_less_prior(point):
-        steps = np.eye(6)[[2, 4]] * 1e-6
-        slopes = (_garch_of(point + steps)[0] - _garch_of(point - steps)[0])[:, 0, 1:]
-        return np.log(abs(np.linalg.det(slopes))) - _garch_of(point[None])[2][0]
+def test_the_garch_prior_is_lognormal_in_omega_and_flat_within_the_stationary_triangle():
+    def left_over(point):
+        steps = np.eye(6) * 1e-6
+        slopes = (_garch_of(point + steps)[0] - _garch_of(point - steps)[0]).reshape(6, 6)
+        garch, _, log_prior = _garch_of(point[None])
+        wanted = stats.lognorm(2, scale=0.1).logpdf(garch[0, :, 0]).sum()
+        return wanted + np.log(abs(np.linalg.det(slopes))) - log_prior[0]
 
-    points = np.zeros((2, 6))
-    points[1, [2, 4]] = 2, -1.5
-    assert jacobian_less_prior(points[0]) == pytest.approx(jacobian_less_prior(points[1]), abs=1e-6)
+    first, *others = map(left_over, np.random.default_rng(0).uniform(0.05, 0.7, (5, 6)))
+    assert others == pytest.approx([first] * 4, abs=1e-6)
+
+
+@pytest.mark.parametrize(("place", "value"), [(0, -0.3), (3, -0.3), (4, -0.3), (2, 0.96), (5, 0.96)])
+def test_the_garch_prior_refuses_a_negative_root_or_beta(place, value):
+    points = np.full((2, 6), 0.3)
+    points[1, place] = value
+    with np.errstate(invalid="ignore"):
+        assert np.isfinite(_garch_of(points)[2]).tolist() == [True, False]
 
 
 @pytest.mark.parametrize(("model", "design"), [(HAR, "har"), (HARGARCH, "har-garch")])
