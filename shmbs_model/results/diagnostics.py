@@ -28,12 +28,14 @@ def diagnose(posterior: xr.Dataset) -> pd.DataFrame:
     ).assign(ess=np.nan, r_hat=np.nan)
     varies = np.ptp(values, axis=(1, 2)) > 1e-12 * np.abs(values).max(axis=(1, 2))
     if values.shape[2] >= _FEWEST_DRAWS and varies.any():
-        moving = values[varies]
+        # A covariance matrix holds most of a large model's parameters, and each of them twice.
+        copies, _ = pd.factorize(pd.Series([row.tobytes() for row in values[varies]]))
+        moving = values[np.flatnonzero(varies)[np.unique(copies, return_index=True)[1]]]
         half = values.shape[2] // 2
         compared = moving if values.shape[1] > 1 else moving[:, 0, : 2 * half].reshape(-1, 2, half)
         with np.errstate(all="ignore"):
-            table.loc[varies, "ess"] = array_stats.ess(moving)
-            table.loc[varies, "r_hat"] = array_stats.rhat(compared)
+            table.loc[varies, "ess"] = array_stats.ess(moving)[copies]
+            table.loc[varies, "r_hat"] = array_stats.rhat(compared)[copies]
     return table
 
 
