@@ -16,7 +16,7 @@ from shmbs_model.structural.sampler.spike_slab import Selection, twin_moves
 from shmbs_model.structural.sampler.structure import Components
 
 _MOST_CANDIDATES = 2 * LANES
-_MANY_SERIES = 10
+MANY_SERIES = 10
 
 
 class SeriesSampler:
@@ -74,7 +74,7 @@ class SeriesSampler:
             self._size,
         )
         # Parameters that jump freely are soon forgotten, so a large model draws them every other sweep.
-        self._rests = not self._rests and self._walker.jumps_freely and len(state.errors) > _MANY_SERIES
+        self._rests = not self._rests and self._walker.jumps_freely and len(state.errors) > MANY_SERIES
         if self._rests:
             self._keep_parameters(state)
         else:

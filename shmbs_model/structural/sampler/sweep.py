@@ -10,7 +10,7 @@ from shmbs_model.mcmc.thresholds import ThresholdSampler
 from shmbs_model.structural.sampler import noise, together
 from shmbs_model.structural.sampler.problem import Problem, State
 from shmbs_model.structural.sampler.regimes import Evidence, Paths
-from shmbs_model.structural.sampler.series import SeriesSampler
+from shmbs_model.structural.sampler.series import MANY_SERIES, SeriesSampler
 from shmbs_model.structural.sampler.shares import draw_mix
 from shmbs_model.structural.sampler.structure import COMPONENTS, VARIANCES, with_constants
 
@@ -20,6 +20,7 @@ _POOL, _SMALL_POOL = 192, 24
 _POOL_VALUES = 200_000  # the most that a pool's size times days times series may be, unless it is small
 _ROUNDS, _MOST_ROUNDS = 2, 16
 _HEAT = 10.0
+_START_TRIES, _START_SHARE = 24, 0.25
 _BATCH = 15  # sweeps; the means of such batches show how slowly a chain moves
 
 
@@ -150,8 +151,13 @@ def dispersed_start(rng: np.random.Generator, problem: Problem) -> State:
     mix = np.append(rng.uniform(0.2, 0.8, series), problem.mix_prior.rate_mean * rng.random())
     levels, path = np.empty(0), np.zeros(days + 1, np.int8)
     if problem.switch:
-        levels = problem.level_prior.draw(rng, len(problem.switch.values))
-        path = Paths(problem.switch_under(mix))(levels[None])[:, 0].astype(np.int8)
+        # Many series seldom leave a regime that is nearly empty, since their coefficients there are wild.
+        # So they start from the first of several draws that fills both.
+        tries = _START_TRIES if series > MANY_SERIES else 1
+        drawn = problem.level_prior.draw(rng, tries, len(problem.switch.values))
+        paths = Paths(problem.switch_under(mix))(drawn)
+        chosen = np.argmax(np.minimum(0.5 - np.abs(paths.mean(axis=0) - 0.5), _START_SHARE))
+        levels, path = drawn[chosen], paths[:, chosen].astype(np.int8)
     spread: Array = rng.uniform(0.1, 0.9, problem.fixed.shape)
     noise_var = np.diag(problem.obs_guess)[:, None]
     spread[:, :VARIANCES] = noise_var * 10 ** rng.uniform(-5, -1, (series, VARIANCES))
