@@ -20,15 +20,16 @@ _NOISE_SHAPE, _NOISE_SCALE = 1.0, 0.1  # inverse gamma; the scale is a share of 
 _LOG_OMEGA = (math.log(0.1), 2.0)  # normal
 _DF_SHAPE, _DF_RATE = 2.0, 0.1  # gamma, of the degrees of freedom less 2
 _PILOT_SWEEPS = 100
-_CANDIDATES, _GARCH_STEPS = 12, 2
+_CANDIDATES, _GARCH_CANDIDATES = 12, 32  # of thresholds, which are HAR-GARCH's slowest part
 
 
 class _Regimes:
     """The thresholds and the delay, and the path that they give."""
 
     def __init__(self, rng: np.random.Generator, design: HarDesign, burn: int) -> None:
+        candidates = _GARCH_CANDIDATES if design.has_garch else _CANDIDATES
         self._design, self._delays = design, np.array(design.settings.delays)
-        self._sampler = ThresholdSampler(design.level_prior, 1, burn, _CANDIDATES)
+        self._sampler = ThresholdSampler(design.level_prior, 1, burn, candidates)
         self._levels = design.level_prior.draw(rng, 1)
         self.delay = int(rng.choice(self._delays))
         self.thresholds = design.thresholds(self._levels[None])
@@ -162,8 +163,7 @@ class _GarchState:
         with np.errstate(all="ignore"):  # a wild candidate overflows, and is refused
             values = self._phi_walk.step(rng, self.phi[0, self._is_used], of_phi)
             self.phi = self._with_zeros(values[None])
-            for _ in range(_GARCH_STEPS):
-                self._point = self._garch_walk.step(rng, self._point, of_garch)
+            self._point = self._garch_walk.step(rng, self._point, of_garch)
         self.garch, self.df, _ = _garch_of(self._point[None])
         self._phi_walk.learn(values)
         self._garch_walk.learn(self._point)
