@@ -31,6 +31,7 @@ _CLOSED = {"not": "PART", "please": "INTJ", "yes": "INTJ", "i": "PRON", "cannot"
 _CLOSED |= dict.fromkeys(("up", "off"), "ADP") | dict.fromkeys(("am", "is", "are", "was", "were"), "AUX")
 
 
+@functools.cache
 def universal(penn: str) -> str:
     return "PROPN" if penn.startswith("NNP") else _UNIVERSAL.get(penn[:2], "X")
 
@@ -49,7 +50,7 @@ TAGS = tuple("ADJ ADP ADV AUX CCONJ DET INTJ NOUN NUM PART PRON PROPN PUNCT SCON
 _EXPECTS = ("", "noun", "verb", "verb+s", "plural verb", "stop")
 _USAGES: list[Usage] = list(itertools.product(TAGS, ("", "base", "s", "ing"), _EXPECTS, (False, True)))
 _NUMBERS = {usage: number for number, usage in enumerate(_USAGES)}
-_TAG_OF = np.array([TAGS.index(usage[0]) for usage in _USAGES])
+_TAG_OF = np.array([TAGS.index(usage[0]) for usage in _USAGES], np.int8)
 _IS_EITHER = np.array([bool(usage[1]) for usage in _USAGES])
 _OPENS = np.array([usage[_OPENS_OBJECT] for usage in _USAGES], np.intp)
 BEFORE_STOP = np.array([_NUMBERS[tag, either, "stop", opens] for tag, either, _, opens in _USAGES])
@@ -146,7 +147,7 @@ def tag_numbers(usages: np.ndarray) -> np.ndarray:
     A mark must stand first, last, and between sentences.
     """
     now = usages.copy()
-    places = np.flatnonzero(_IS_EITHER[usages])
+    places = np.flatnonzero(_IS_EITHER.take(usages))
     while len(places):
         cases = now[places - 1], usages[places], _OPENS[usages[places + 1]]
         is_new = _SETTLED[cases] < 0
@@ -156,7 +157,7 @@ def tag_numbers(usages: np.ndarray) -> np.ndarray:
         following = places[found != now[places]] + 1  # these were judged by a neighbour that has now changed
         now[places] = found
         places = following[_IS_EITHER[usages[following]]]
-    return _TAG_OF[now]
+    return _TAG_OF.take(now)
 
 
 class WordListTagger:

@@ -90,7 +90,7 @@ class FinanceMethod:
 
     def _sums(self, passage: Passage, matches: Matches, clauses: Clauses) -> np.ndarray:
         """For each sentence, if no hit acts on another."""
-        heavy = np.cumsum(_IS_HEAVY[passage.tags])
+        heavy = np.cumsum(_IS_HEAVY.take(passage.tags), dtype=np.int32)
         weights = np.where(heavy[matches.end - 1] > heavy[matches.start - 1], HEAVY_WEIGHT, 1.0)
         parts = self._lexicon.alone[matches.concept] * clauses.weight[clauses.of_match] * weights
         return np.bincount(passage.sentence[matches.start], parts, len(passage.starts))

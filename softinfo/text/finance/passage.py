@@ -45,10 +45,10 @@ class Passage:
         self.size = len(chunks)
         self.concept, usages, self.flags, self.cues = columns[: vocabulary.FORMS]
         self.forms = columns[vocabulary.FORMS :]
-        is_gap = self.has(vocabulary.IS_GAP)
-        gaps = np.flatnonzero(is_gap)
+        gaps = np.flatnonzero(self.has(vocabulary.IS_GAP))
         self.starts, self.ends = gaps[:-1] + 1, gaps[1:]
-        self.sentence = np.cumsum(is_gap) - 1  # a gap belongs to the sentence after it
+        # A gap belongs to the sentence after it.
+        self.sentence = np.repeat(np.arange(len(gaps)), np.diff(gaps, append=self.size))
         self.tags = tag_numbers(usages) if type(tagger) is WordListTagger else self._tags_from(tagger)
 
     def has(self, flag: int) -> np.ndarray:
