@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from connectors.base.errors import InputError, warn
@@ -138,7 +137,9 @@ def load_index(source: Any, **options: Any) -> SoftIndex:
         return SoftIndex(table[["date", "asset", "d"]], None)
 
     def only(column: str, default: Any) -> Any:
-        values = table[column].replace("", np.nan).dropna().unique() if column in table else []
+        values = (
+            [value for value in table[column].dropna().unique() if value != ""] if column in table else []
+        )
         if len(values) > 1:
             raise InputError(
                 f"{name} mixes recipes: '{column}' is both {values[0]} and {values[1]}. Build it in one run."

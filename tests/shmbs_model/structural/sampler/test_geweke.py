@@ -167,7 +167,7 @@ def z_scores(monkeypatch, heavy_tails, sweeps=SWEEPS, sampled=lambda problem: pr
 @pytest.mark.parametrize(("heavy_tails", "blended"), [(False, False), (True, False), (True, True)])
 def test_the_sweep_keeps_the_joint_distribution(monkeypatch, heavy_tails, blended):
     if blended:  # this run also lets the parameters rest, as those of a large model do
-        monkeypatch.setattr(series, "_MANY_SERIES", 0)
+        monkeypatch.setattr(series, "MANY_SERIES", 0)
         monkeypatch.setattr(metropolis, "_ENOUGH", 0.0)
     scores = z_scores(monkeypatch, heavy_tails, blended=blended)
     assert max(scores.values()) < LIMIT, {name: z for name, z in scores.items() if z >= LIMIT}

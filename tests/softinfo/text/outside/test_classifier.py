@@ -193,7 +193,7 @@ def test_a_gpu_is_chosen(transformers, monkeypatch):
 def test_without_the_extra(monkeypatch):
     find = importlib.util.find_spec
     monkeypatch.setattr(importlib.util, "find_spec", lambda name: None if name == "torch" else find(name))
-    with pytest.raises(InputError, match=r"softinfo\[transformers\]"):
+    with pytest.raises(InputError, match=r"pip install '\.\[transformers\]'"):
         scores("ProsusAI/finbert")
 
 
