@@ -10,6 +10,7 @@ from shmbs_model.structural.sampler.problem import MixPrior
 
 _STEP_RANGE = (math.log(0.004), math.log(0.5))
 _MOVES, _MOST_MOVES = 6, 30  # for each share; for all of them
+_RATE_REACH = (3, 3, 12, 12)  # where the data say little, the rate must cross its whole prior
 
 
 def draw_mix(
@@ -21,7 +22,7 @@ def draw_mix(
     """
     assets = len(mix) - 1
     axes = np.eye(assets + 1)
-    shared = [axes[:-1].sum(axis=0), *[3 * axes[-1]] * (2 if prior.rate_mean else 0)]
+    shared = [axes[:-1].sum(axis=0), *(reach * axes[-1] for reach in _RATE_REACH if prior.rate_mean)]
     directions = np.vstack(
         [np.repeat(axes[:-1], min(_MOVES, math.ceil(_MOST_MOVES / assets)), axis=0), *shared]
     )
