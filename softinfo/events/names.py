@@ -18,6 +18,7 @@ _WORD = r"[A-Z0-9][\w&.-]*[\w&]|[a-z][A-Z]\w+"
 _OPENING = re.compile(rf"(?:(?:The|Why|Is|Will|Can|How) )?({_WORD})(?: (?:& |of )?({_WORD}))?")
 _ENDING = r"(?:,? (?:& )?(?:Inc|Corp|Corporation|Co|Company|Ltd|plc|Group|Holdings)\b\.?)*"
 _SYMBOL = re.compile(r"\((?:[A-Za-z]+: ?)?([A-Z]{1,5}(?:\.[A-Z]+)?)\)")
+_CLOSING_TICKERS = re.compile(r"\(([A-Z0-9.]+(?:, [A-Z0-9.]+)*)\)\s*$")
 _LIST = re.compile(
     r"\b(?:stocks|etfs|movers|dow jones|futures|wall st(?:reet)?|s&p 500|markets)\b", re.IGNORECASE
 )
@@ -85,6 +86,15 @@ class Company:
             return not (opening and opening[1] in _built_in_names())
         is_first_news = self._seen <= _FEWEST and not self._learned
         return is_first_news and not any(map(is_proper_name, re.findall(_WORD, headline)))
+
+    def is_only_listed(self, headline: str) -> bool:
+        """For a headline without a known name: whether a wire has merely closed it with the ticker.
+
+        While no name is known, the first of those tickers is taken for the subject.
+        """
+        found = _CLOSING_TICKERS.search(headline)
+        tickers = found[1].split(", ") if found else []
+        return self._ticker in tickers and bool(self._given or self._learned or tickers[0] != self._ticker)
 
     def _names(self) -> Iterable[str]:
         commonest = max(self._openings.values(), default=0)

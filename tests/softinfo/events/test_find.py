@@ -70,6 +70,21 @@ def test_an_article_that_is_only_tagged_is_no_event_of_the_company(assets):
     ]
 
 
+@pytest.mark.parametrize("assets", [None, {"NVX": {"names": ["Norvex"], "tickers": ["NVX"]}}])
+@pytest.mark.parametrize("tickers", ["NVX", "TLBO, NVX", "NVX, 6502, BRK."])
+def test_the_tickers_that_close_a_wire_headline_are_only_tags(assets, tickers):
+    later = ["Ad firm Talbo's profit falls", "Norvex's profit falls"]
+    rows = [(f"2024-01-22T15:0{i}Z", "NVX", f"{text} ({tickers})") for i, text in enumerate(later)]
+    assert events(history("NVX", "Norvex") + rows, assets)["about"][-2:].tolist() == [False, True]
+
+
+@pytest.mark.parametrize(("tickers", "about"), [("NVX, TLBO", True), ("TLBO, NVX", False)])
+def test_with_no_name_known_the_first_closing_ticker_is_the_subject(tickers, about):
+    assert (
+        events([("2024-01-22T15:00Z", "NVX", f"Crane maker's profit falls ({tickers})")])["about"][0] == about
+    )
+
+
 def test_a_name_of_everyday_words_is_learned_whole():
     later = ["General Cables to report results", "General Foundry to report results"]
     found = events(
