@@ -39,6 +39,12 @@ _PARTS = {
     "DAY": r"(?:(?:mon|tues|wednes|thurs|fri)day|today|(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
     r"[a-z]*\.? \d\d?|\d\d?/\d\d?)",
     "BELL": r"(?:before|after) (?:the )?(?:\w+'s )?(?:market |opening |closing )?(?:open|close|bell)s?",
+    "REVISED": r"(?:rais|lift|boost|hik|cut|lower|slash|trim|withdraw|pull|suspend|reaffirm|affirm|reiterat"
+    r"|maintain|back|narrow|updat|revis|issu|abandon|scrap|up)(?:e|es|s|ed|ing|ting)?",
+    "SALES": r"(?:revenues?|(?<!retail )(?<!home )sales)",
+    "RATING": r"(?:buy|sell|hold|neutral|(?:out|under|market |sector )perform|(?:over|under|equal[- ]?)weight)",
+    "OFFICER": r"(?:ceo|cfo|coo|chief \w+(?: officer)?|(?:finance|operating) chief|boss|chair(?:man|woman)?)",
+    "MONEY": r"(?:about |up to )?[$€£]\S+",
     "FEW": r"(?:\W+[\w$%.'&-]+){0,6}?\W+",  # up to six words between
     "NEAR": r"(?:\W+[\w$%.'&-]+){0,3}?\W+",
 }
@@ -76,7 +82,9 @@ _NOT_ACCOUNTS = _compiled(
 )
 _OPERATIONS = _compiled(r"deliveries|(?:vehicle|auto|car|unit|u\.s\.|us|china) sales|traffic|production")
 _ACCOUNTS = _compiled(r"earnings|eps|profits?|revenues?|financial results|<PERIOD> results")
-_MAY_BE_RESULTS = _compiled(r"<RESULTS>|<FIGURE>|<PERIOD>|quarter|reports?|reporting|<BEAT>|\w+-earnings")
+_MAY_BE_RESULTS = _compiled(
+    r"<RESULTS>|<FIGURE>|<PERIOD>|tops?|sales|quarter|reports?|reporting|<BEAT>|\w+-earnings"
+)
 
 _RESULTS_RULES = (
     _rule(
@@ -84,7 +92,8 @@ _RESULTS_RULES = (
         "the date of results is announced",
         r"(?:announces?|sets?|schedules?|confirms?)<FEW>(?:date|timing|schedule|webcast|conference call)"
         r".{0,70}<RESULTS>|(?:announces?|sets?|confirms?)<FEW><RESULTS><NEAR>(?:date|webcast|call)"
-        r"|schedules?<FEW><RESULTS>|to (?:host|hold|webcast).{0,70}<RESULTS>|<RESULTS> (?:release )?date",
+        r"|schedules?<FEW><RESULTS>|to (?:host|hold|webcast).{0,70}<RESULTS>|<RESULTS> (?:release )?date"
+        r"|notice of<NEAR>results|invit(?:es|ation) to<FEW><RESULTS>|<RESULTS><NEAR>invitation",
     ),
     _rule(
         RESULTS_DUE,
@@ -98,11 +107,14 @@ _RESULTS_RULES = (
     _rule(
         RESULTS_DUE,
         "a preview of results",
-        r"(?:<RESULTS>|<PERIOD>)<NEAR>(?:previews?|look-ahead)|previews?(?:ing)?<FEW><RESULTS>|pre-earnings"
+        r"(?:<RESULTS>|<PERIOD>)<NEAR>(?:previews?|look[- ]ahead|countdown)|pre-earnings"
+        r"|(?:previews?(?:ing)?|look(?:ing)?[- ]ahead|glimpse|sneak peek)<FEW><RESULTS>|^earnings outlook for"
+        r"|<RESULTS><FEW>(?:in the (?:cards|offing)|(?:things|metrics|numbers?)<NEAR>watch(?:ing)?)"
         r"|<RESULTS><FEW>what (?:\S+ ){0,3}(?:expect(?:s|ing|ed)?|watch|look for|in store)"
-        r"|what (?:\S+ ){0,3}(?:expect(?:s|ing)?|watch|look for|in store).{0,50}(?:<RESULTS>|<PERIOD>)"
+        r"|what(?:'s)? (?:\S+ ){0,3}(?:expect(?:s|ing)?|watch|look for|in store).{0,50}(?:<RESULTS>|<PERIOD>)"
         r"|(?:<RESULTS>|<PERIOD>)(?: report| release| call)?(?: is| are)? (?:due|on deck|on tap|loom(?:s|ing)?"
-        r"|coming|approach(?:es)?|near|awaited|scheduled|set for|slated|ahead(?! of)|<SOON>|<BELL>|today)"
+        r"|coming|approach(?:es)?|near|awaited|scheduled|set for|slated"
+        r"|on (?:the )?horizon|around the corner|ahead(?! of)|<SOON>|<BELL>|today)"
         r"|<SOON>'s<NEAR><RESULTS>",
     ),
     _rule(
@@ -110,7 +122,7 @@ _RESULTS_RULES = (
         "a time before results",
         r"(?:ahead of|before|prior to|(?:head|heads|heading|going|goes) into|awaits?|awaiting|upcoming"
         r"|(?:gears?|gearing) up for|(?:brace|prepare|wait)(?:s|ing)? for|countdown to|on the eve of"
-        r"|run-up to)<NEAR>(?:<RESULTS>|<PERIOD> (?:release|call))|into (?:\S+ )?earnings",
+        r"|run-up to|in front of)<NEAR>(?:<RESULTS>|<PERIOD> (?:release|call))|into (?:\S+ )?earnings",
     ),
     _rule(
         RESULTS_DUE,
@@ -118,14 +130,20 @@ _RESULTS_RULES = (
         r"^(?:will|can)\b.{0,90}(?:<PERIOD>|earnings).*\?|(?:expected|likely|poised|set) to"
         r" (?:beat|miss|top|meet)<FEW>(?:<RESULTS>|<PERIOD>|<FORECAST>)|<RESULTS> (?:are )?(?:expected|likely) to"
         r"|options? (?:imply|traders).{0,50}earnings|earnings<NEAR>to watch|<RESULTS><NEAR>in focus"
-        r"|(?:eyes|focus) (?:are |is |turns? )?(?:on|to)<FEW>earnings|earnings<FEW>on (?:deck|tap)",
+        r"|(?:eyes|focus) (?:are |is |turns? )?(?:on|to)<FEW>earnings|earnings<FEW>on (?:deck|tap)"
+        r"|(?:all eyes (?:are )?on|in focus (?:for|during|with|in)|in store for).{0,50}(?:<RESULTS>|earnings)"
+        r"|(?<!post-)<RESULTS> (?:will|won't|could|(?:is|are|aren't) going to|set to)"
+        r"|(?:looks?|hopes?|aims?|expected|poised|likely) to.{0,60}(?:with|in) (?:<PERIOD> )?<RESULTS>"
+        r"|how to (?:play|trade)(?!.* after )<NEAR>earnings(?! season)",
         is_plain=False,
     ),
     _rule(
         "guidance",
         "a forecast of results",
         r"^(?:(?!<BEAT>|<TOLD>|<PERIOD>).)*?(?:(?:sees|expects|forecasts|guides|projects|warns|signals|flags"
-        r"|pre-?announces)<FEW>(?:<PERIOD>|<YEAR>|<FIGURE>)|(?:<PERIOD>|<YEAR>)(?: <FIGURE>)? (?:guidance|outlook))"
+        r"|pre-?announces)<FEW>(?:<PERIOD>|<YEAR>|<FIGURE>|sales (?:above|below))"
+        r"|(?:<PERIOD>|<YEAR>)(?: <FIGURE>)? (?:guidance|outlook))"
+        r"|^(?:(?!<BEAT>|<TOLD>|<PERIOD>|<RESULTS>|<FIGURE>).)*?<REVISED><NEAR><FIGURE> <OUTLOOK>"
         r"|preliminary<NEAR><FIGURE>|<FIGURE> to (?:miss|beat|fall|rise)|warn(?:s|ings?) of<FEW>miss",
     ),
     _rule(
@@ -149,7 +167,8 @@ _RESULTS_RULES = (
         "results against forecasts",
         r"(?:<FIGURE>|<PERIOD>)<NEAR><BEAT>|<BEAT><FEW>(?:earnings|eps|profit|revenues?|<PERIOD>|bottom[- ]line)"
         r"|<BEAT>(?: (?:wall street|wall st|analysts?'?))? (?:estimates|expectations|consensus)"
-        r"|tops (?:\S+ ){0,2}(?:estimates|expectations|consensus)"
+        r"|tops (?:\S+ ){0,2}(?:estimates|expectations|consensus|views?|forecasts)"
+        r"|<SALES> (?:<BEAT>|tops?|above|below)<NEAR>(?:estimates?|expectations?|consensus|forecasts?|views?)"
         r"|(?:<PERIOD>|earnings|profit)<NEAR>(?:tops?|above|below|ahead of|better than)<NEAR><FORECAST>",
     ),
     _rule(
@@ -162,34 +181,43 @@ _RESULTS_RULES = (
         RESULTS_OUT,
         "results are mentioned",
         r"(?:<PERIOD>|<YEAR>)<NEAR>(?:earnings|results|profit|loss)|earnings(?! season| growth| power| potential)"
-        r"|(?:strong|weak|mixed|solid|upbeat|blowout|record|disappointing) (?:results|quarter|<PERIOD>)",
+        r"|(?:strong|weak|mixed|solid|upbeat|blowout|record|disappointing) (?:results|quarter|<PERIOD>)"
+        r"|(?:revenues?|(?:<PERIOD>|quarter) (?:net )?sales) <MOVED>|<TOLD><NEAR>revenues?",
         is_plain=False,
     ),
 )
 
+_RATING = _rule(
+    "analyst",
+    "a rating or a price target",
+    r"(?:up|down)grade[sd]? (?:\S+ ){0,4}(?:to|at|by|from|on)|(?:up|down)graded|downgrades?|price targets?|pt"
+    r"|target price|(?:buy|sell|hold|neutral|outperform|overweight|underweight) rating|initiat\w+<NEAR>"
+    r"(?:coverage|buy|neutral|outperform|overweight)|(?:cut|raised|lowered) to <RATING>"
+    r"|(?:cuts|raises|lowers|lifts|moves)<NEAR>to <RATING>(?= at| from| on|\W*$|[,;:])"
+    r"|(?:start(?:s|ed)|resume[sd]|rate[sd])<NEAR>(?:at|with an?) <RATING>|analysts?'? (?:upgrade|rating)s?"
+    r"|(?:reiterates|maintains|reaffirms|keeps)(?: an?| its)? <RATING>",
+)
 _OTHER_RULES = (
     _rule(
-        "analyst",
-        "a rating or a price target",
-        r"(?:up|down)grade[sd]? (?:\S+ ){0,4}(?:to|at|by|from|on)|(?:up|down)graded|downgrades?|price targets?|pt"
-        r"|target price|(?:buy|sell|hold|neutral|outperform|overweight|underweight) rating|initiat\w+<NEAR>"
-        r"(?:coverage|buy|neutral|outperform|overweight)|(?:cut|raised|lowered) to (?:buy|sell|hold|neutral)"
-        r"|analysts?'? (?:upgrade|rating)s?",
+        "capital",
+        "a credit rating changes",
+        r"(?:moody's|fitch|s&p(?! 500)|dbrs)<NEAR>(?:(?:up|down)grades|cuts|affirms|lowers|raises)|to junk",
     ),
+    _RATING,
     _rule(
         "guidance",
         "the outlook changes",
-        r"(?:rais|lift|boost|hik|cut|lower|slash|trim|withdraw|pull|suspend|reaffirm|affirm|reiterat|maintain"
-        r"|back|narrow|updat|revis|issu|up)(?:e|es|s|ed|ing|ting)?<FEW><OUTLOOK>|profit warning|guidance"
-        r"|warns (?:on|of)<NEAR>(?:<FIGURE>|sales|demand|margins?)|(?:investor|analyst|capital markets) day",
+        r"<REVISED><FEW><OUTLOOK>|profit warning|guidance|(?:investor|analyst|capital markets) day"
+        r"|(?:weak|soft|gloomy|upbeat|downbeat|strong) (?:outlook|forecast)"
+        r"|warns (?:on|of)<NEAR>(?:<FIGURE>|sales|demand|margins?|growth|slowdown)",
     ),
     _rule(
         "officers",
         "an officer comes or goes",
-        r"(?:ceo|cfo|coo|chief \w+(?: officer)?|chair(?:man|woman)?|president|founder)<FEW>(?:resign\w*|retir\w+"
+        r"(?:<OFFICER>|president|founder)<FEW>(?:resign\w*|retir\w+"
         r"|step(?:s|ping|ped)? down|quits?|ousted|fired|to leave|leaves|departs?|departure|exits?|dies|is out)"
         r"|(?:names?|named|appoint\w*|hires?|taps?|ousts?|fires|replaces?|promotes?|elects?|new)<FEW>"
-        r"(?:ceo|cfo|coo|chief \w+|chair(?:man|woman)?|to (?:its |the )?board)",
+        r"(?:<OFFICER>|to (?:its |the )?board)",
     ),
     _rule(
         "legal",
@@ -197,16 +225,21 @@ _OTHER_RULES = (
         r"lawsuits?|su(?:es|ed|ing)|to sue|class action|court|judge|jury|verdict|settle(?:s|d|ment)|to settle"
         r"|probes?|investigat\w+|subpoena\w*|antitrust|fined|fines|\S+ (?:million|billion|mln|bln) fine|penalty"
         r"|indict\w+|fraud|regulators?|sec charges|doj|ftc|faa|justice department|recalls?|recalled|grounds"
-        r"|ground(?:ed|ing)|sanction\w*|bans?|banned|bankruptcy|chapter 11|litigation|infring\w+",
+        r"|ground(?:ed|ing)|sanction\w*|bans?|banned|bankruptcy|chapter 11|litigation|infring\w+"
+        r"|inquiry|pleads?|guilty|bribery|whistleblower|injunction|ruling|arbitration|consent (?:order|decree)"
+        r"|(?:wins?|won|loses?|lost)<NEAR>(?:case|appeal|suit)|(?:eu|criminal|federal|civil) charges|charged with"
+        r"|(?:data|security) breach|short[- ]sell(?:er|ing) report|restate(?:s|ment)?|delist\w*",
     ),
     _rule(
         "deal",
         "a company is bought or sold",
         r"acquires?|acquired|acquiring|acquisition|mergers?|merges?|takeover|buyout|tender offer|divest\w*"
         r"|spin-?offs?|spins? (?:off|out)|(?:agrees?|agreed|talks|deal|offers?|bids?|plans?) to (?:buy|sell)"
-        r"|to (?:buy|sell)<FEW>(?:for|in) (?:about |up to )?[$€£]\S+|(?:buys|sells)<FEW>(?:for [$€£]\S+|unit|business)"
+        r"|to (?:buy|sell)<FEW>(?:for|in) <MONEY>|(?:buys|sells)<FEW>(?:for [$€£]\S+|unit|business)"
         r"|bids? for|takes?<NEAR>stake|activist|strategic alternatives|joint venture|go(?:es|ing)? private"
-        r"|^\S+(?: \S+)? to buy",
+        r"|^\S+(?: \S+)? to buy|to (?:sell|shed)<FEW>(?:unit|business|division|arm|stake|assets)|to combine"
+        r"|(?:explor|weigh|consider|mull)\w+<NEAR>(?:sale|bid|breakup|split)|all-(?:stock|cash) (?:deal|offer)"
+        r"|(?:rejects?|rebuffs?|spurns?|sweetens?|accepts?)<FEW>(?<!contract )(?<!pay )(?:offer|bid|approach)",
     ),
     _rule(
         "capital",
@@ -214,7 +247,7 @@ _OTHER_RULES = (
         r"buybacks?|repurchases?|(?:stock|share|reverse) split|(?:public|stock|share|equity|secondary|notes?|bond"
         r"|debt|convertible|rights) (?:offering|sale|issue)s?|private placement|(?:declare|raise|cut|suspend"
         r"|boost|hike|increase|slash|reinstate|lift|up)(?:s|d|ed)?<FEW>dividend|dividend (?:cut|hike|increase)"
-        r"|credit (?:facility|line|rating)|to raise [$€£]\S+|prices<NEAR>(?:offering|notes)"
+        r"|credit (?:facility|line|rating)|to raise <MONEY>|\d+-for-\d+ split|prices<NEAR>(?:offering|notes)"
         r"|(?:quarterly|special|interim) dividend|(?:sells?|issues?)<FEW>(?:of|in) (?:bonds|notes|debt)",
     ),
     _rule(
@@ -222,12 +255,12 @@ _OTHER_RULES = (
         "a trial, an approval or a launch",
         r"phase (?:[1-4]|i{1,3})[ab]?|(?:clinical|late-stage|pivotal|drug|vaccine) (?:trial|study|data)"
         r"|(?:trial|study) (?:results?|data|fail\w*|meets|met|shows)|endpoints?|fda|ema|chmp|pdufa|approv(?:al|es|ed)"
-        r"|top-?line (?:data|results)"
+        r"|top-?line (?:data|results)|complete response letter|clinical hold|(?:halt|stop|pause)s?<NEAR>(?:trial|study)"
+        r"|(?:delay|postpone)s<FEW>(?:launch|rollout|release|deliver(?:y|ies)|production)"
         r"|launch(?:es|ed)?|unveil(?:s|ed)?|introduces|rolls? out|debuts?|outage|(?:halts?|pauses?) production",
     ),
     _rule("analyst", "an analyst's view", r"analysts?|upgrades", is_plain=False),
 )
-_RATING = _OTHER_RULES[0]
 
 
 def classify(sentence: str) -> Finding:

@@ -13,7 +13,9 @@ from softinfo.text.assets import Entity, data_table
 from softinfo.text.dictionary import penn_tags, word_classes
 
 US = "§"  # stands for the company in a masked text
-_WIRE_TAG = re.compile(r"^(?:[A-Z][A-Z0-9 .&]{3,24}-(?=[A-Z\"'])|(?i:update|exclusive|breaking|watch): )+")
+_WIRE_TAG = re.compile(
+    r"^(?:UPDATE \d+- |[A-Z][A-Z0-9 .&]{3,24}-(?=[A-Z\"'])|(?i:update|exclusive|breaking|watch): )+"
+)
 _WORD = r"[A-Z0-9][\w&.-]*[\w&]|[a-z][A-Z]\w+"
 _OPENING = re.compile(rf"(?:(?:The|Why|Is|Will|Can|How) )?({_WORD})(?: (?:& |of )?({_WORD}))?")
 _ENDING = r"(?:,? (?:& )?(?:Inc|Corp|Corporation|Co|Company|Ltd|plc|Group|Holdings)\b\.?)*"
