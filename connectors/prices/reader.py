@@ -44,12 +44,13 @@ def read_bars(sources: Any, **options: Any) -> pd.DataFrame:
         columns = pd.MultiIndex.from_product([FIELDS, sources["return"].columns], names=["field", "asset"])
         return sources.reindex(columns=columns)
     found = read_quotes(sources, settings, with_bars=True)
+    found = [q._replace(bars=bars) for q, bars in zip(found, sound_bars(found, settings.strict), strict=True)]
     returns = _lined_up([_returns(quotes, settings.strict) for quotes in found])
     values = np.full((len(returns), len(FIELDS), len(found)), np.nan)
     values[:, 0] = returns
-    for asset, (quotes, bars) in enumerate(zip(found, sound_bars(found, settings.strict), strict=True)):
+    for asset, quotes in enumerate(found):
         rows = returns.index.get_indexer(quotes.values.index)
-        values[rows[rows >= 0], 1:, asset] = bars[rows >= 0]
+        values[rows[rows >= 0], 1:, asset] = quotes.bars[rows >= 0]
     columns = pd.MultiIndex.from_product([FIELDS, returns.columns], names=["field", "asset"])
     frame = pd.DataFrame(values.reshape(len(returns), -1), returns.index, columns)
     # An asset that is named after its file may go by its ticker in the news.
@@ -88,13 +89,15 @@ def _returns(quotes: Quotes, strict: bool) -> pd.Series:
             f"{after_gap[0]:%Y-%m-%d}. The change across a gap is not a daily return, and is left out."
         )
     returns = returns.drop(after_gap)
-    _name_splits(returns, place, strict)
+    _name_splits(returns, quotes, place, strict)
     return returns
 
 
-def _name_splits(returns: pd.Series, place: str, strict: bool) -> None:
+def _name_splits(returns: pd.Series, quotes: Quotes, place: str, strict: bool) -> None:
     large = returns[returns.abs() > max(0.35, 10 * returns.abs().median())]
     for day, change in large.items():
+        if _came_while_trading(change, quotes.bars[quotes.values.index == day][0]):
+            continue
         if np.abs(change - np.log(_SPLITS)).min() < 0.07 or abs(change) > np.log(3):
             message = (
                 f"{place} moves by a factor of {np.exp(change):.3g} on {day:%Y-%m-%d}, which looks like an "
@@ -103,3 +106,11 @@ def _name_splits(returns: pd.Series, place: str, strict: bool) -> None:
             if strict:
                 raise InputError(f"{message} If it is not, leave out --strict.")
             warn(message)
+
+
+def _came_while_trading(change: float, bar: np.ndarray) -> bool:
+    """A split comes overnight, so the day's own range cannot hold most of it."""
+    if not len(bar):
+        return False
+    _, high, low, close, _ = bar
+    return bool(np.log(close / (high if change < 0 else low)) / change > 0.5)

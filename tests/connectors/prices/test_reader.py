@@ -3,7 +3,7 @@ from math import log
 import pandas as pd
 import pytest
 
-from connectors import DataWarning, InputError, read_prices, read_returns
+from connectors import DataWarning, InputError, read_bars, read_prices, read_returns
 
 pytestmark = pytest.mark.filterwarnings("error::connectors.DataWarning")
 
@@ -83,6 +83,14 @@ def test_a_jump_like_a_split_is_named(write):
 def test_a_crash_is_not_called_a_split(write):
     returns = read_returns(write("p.csv", march(d9=100, d10=101, d11=78, d12=79, d13=78)))
     assert returns["p"]["2020-03-11"] == pytest.approx(log(78 / 101))
+
+
+@pytest.mark.parametrize(("high", "is_split"), [(96, False), (69, True), ("", True)])
+def test_a_fall_within_the_days_range_is_no_split(write, recwarn, high, is_split):
+    bars = [(9, 101, 99, 100), (10, 102, 99, 101), (11, high, 66, 67), (12, 69, 66, 68), (13, 69, 66, 67)]
+    rows = "".join(f"2020-03-{day:02},{top},{low},{close}\n" for day, top, low, close in bars)
+    read_bars(write("p.csv", "date,high,low,close\n" + rows))
+    assert any("unadjusted split" in str(each.message) for each in recwarn) == is_split
 
 
 def test_the_change_across_a_long_gap_is_no_daily_return(write, by_day):
