@@ -90,9 +90,14 @@ def findings(table: pd.DataFrame) -> list[str]:
     first, last = own["date"].min(), own["date"].max()
     days = f"{first:%A %Y-%m-%d}" + ("" if first == last else f" to {last:%Y-%m-%d}")
     flagged = own[own["news_factor"] >= NOTABLE].drop_duplicates("asset")
-    lines = [
-        f"{days}: news raises the risk of {len(flagged) or 'none'} of {own['asset'].nunique()} asset(s)."
-    ]
+    assets = f"{own['asset'].nunique()} asset(s)"
+    if np.allclose(own["news_factor"], 1, rtol=1e-9):
+        riskiest = own.iloc[own["sd"].argmax()]
+        lines = [
+            f"{days}: no news bears on the {assets}. By its prices, {riskiest['asset']} is the riskiest."
+        ]
+    else:
+        lines = [f"{days}: news raises the risk of {len(flagged) or 'none'} of {assets}."]
     for row in flagged[:_MOST_NAMED].itertuples():
         day = "" if first == last else f", {'up to ' * cumulative}{row.date:%Y-%m-%d}"
         lines.append(f"  {row.asset}{day}: {row.reason}")

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from shmbs_model import NewsGARCH
+from shmbs_model.news_garch.table import findings
 from softinfo import DataWarning, InputError
 
 INTERFACE = "date asset horizon sd sd_prices news_factor var01 var025 var05 es01 es025 es05 reason".split()
@@ -113,6 +114,14 @@ def test_while_the_feed_is_silent_the_rhythm_still_warns(companies):
         first = NewsGARCH(companies.bars, companies.events.query("date < '2024-04-01'")).fit().risk().iloc[0]
     assert first["asset"] == "NVX"
     assert "results are near" in first["reason"]
+
+
+def test_without_news_the_findings_do_not_say_that_it_is_calm(companies):
+    bars = companies.bars[["return"]].copy()
+    bars["return", "QLN"] *= 5
+    assert findings(NewsGARCH(bars).fit().risk())[0].endswith(
+        "no news bears on the 4 asset(s). By its prices, QLN is the riskiest."
+    )
 
 
 def test_stale_prices_are_named(companies):
