@@ -22,7 +22,7 @@ def is_bars(data: Any) -> bool:
     )
 
 
-def sound_bars(found: list[Quotes], strict: bool) -> list[np.ndarray]:
+def sound_bars(found: list[Quotes], strict: bool) -> list[Quotes]:
     checked = [_checked(quotes.bars) for quotes in found]
     faulty = [(quotes, wrong) for quotes, (_, wrong) in zip(found, checked, strict=True) if wrong.any()]
     if faulty:
@@ -37,7 +37,7 @@ def sound_bars(found: list[Quotes], strict: bool) -> list[np.ndarray]:
         if strict:
             raise InputError(f"{message} Mend them, or leave out --strict to use only their closes.")
         warn(f"{message} Only their closes are used.")
-    return [bars for bars, _ in checked]
+    return [quotes._replace(bars=bars) for quotes, (bars, _) in zip(found, checked, strict=True)]
 
 
 def _checked(given: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

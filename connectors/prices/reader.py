@@ -43,8 +43,7 @@ def read_bars(sources: Any, **options: Any) -> pd.DataFrame:
     if is_bars(sources):
         columns = pd.MultiIndex.from_product([FIELDS, sources["return"].columns], names=["field", "asset"])
         return sources.reindex(columns=columns)
-    found = read_quotes(sources, settings, with_bars=True)
-    found = [q._replace(bars=bars) for q, bars in zip(found, sound_bars(found, settings.strict), strict=True)]
+    found = sound_bars(read_quotes(sources, settings, with_bars=True), settings.strict)
     returns = _lined_up([_returns(quotes, settings.strict) for quotes in found])
     values = np.full((len(returns), len(FIELDS), len(found)), np.nan)
     values[:, 0] = returns
