@@ -79,8 +79,12 @@ class Company:
         pattern = _pattern(self._ticker, (*self._given, *self._learned))
         return pattern.sub(US, _WIRE_TAG.sub("", text.replace("’", "'").replace(US, "")))
 
-    def may_be_subject(self, headline: str) -> bool:
+    def may_be_subject(self, headline: str, is_named: bool) -> bool:
         """For a headline without a known name. The tag is trusted unless something speaks against it."""
+        if self._is_only_listed(headline):
+            return False
+        if is_named:
+            return True
         if _LIST.search(headline) or _SYMBOL.search(headline):
             return False
         opening = _OPENING.match(_WIRE_TAG.sub("", headline))
@@ -89,8 +93,8 @@ class Company:
         is_first_news = self._seen <= _FEWEST and not self._learned
         return is_first_news and not any(map(is_proper_name, re.findall(_WORD, headline)))
 
-    def is_only_listed(self, headline: str) -> bool:
-        """For a headline without a known name: whether a wire has merely closed it with the ticker.
+    def _is_only_listed(self, headline: str) -> bool:
+        """Whether a wire has merely closed the headline with the ticker.
 
         While no name is known, the first of those tickers is taken for the subject.
         """

@@ -44,11 +44,7 @@ def read_event(
         return Event(Finding(OTHER), False)
     masked = [company.masked(sentence) for sentence in sentences] if company else sentences
     own = [sentence for sentence in masked if US in sentence]
-    if (
-        company is None
-        or US in masked[0]
-        or (not own and _is_unnamed_subject(company, sentences[0], is_named))
-    ):
+    if company is None or US in masked[0] or (not own and company.may_be_subject(sentences[0], is_named)):
         own = [masked[0], *(sentence for sentence in masked[1:] if US in sentence or not own)]
     if company and _DIARY.search(sentences[0]):
         diary = Finding(RESULTS_DUE, "a diary of results", sentences[0])
@@ -75,10 +71,6 @@ def read_event(
     if finding.kind == RESULTS_OUT:
         when = announced_time(own[0])
     return Event(finding, True, day, when, stated_move(masked[0]))
-
-
-def _is_unnamed_subject(company: Company, headline: str, is_named: bool) -> bool:
-    return not company.is_only_listed(headline) and (is_named or company.may_be_subject(headline))
 
 
 def _own_finding(masked: str) -> Finding:
