@@ -138,10 +138,6 @@ class Outlook:
         jump[0] = np.maximum(first.sds[2, 0] ** 2 - everyday[0], 0) * (chance[0] > 0)
         return Ahead(everyday, chance, jump)
 
-    def factor_ahead(self, origin: int, horizon: int) -> Array:
-        ratio = self.ahead(origin, horizon).variance() / self.ahead(origin, horizon, False).variance()
-        return np.asarray(np.sqrt(np.nan_to_num(ratio, nan=1.0)))
-
     @cached_property
     def _jump(self) -> Array:
         assert self.news_parts is not None
