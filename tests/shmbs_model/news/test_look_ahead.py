@@ -8,14 +8,13 @@ from connectors import read_bars
 from shmbs_model.news.feed import Feed
 from shmbs_model.news.prior import load_prior
 from shmbs_model.news.variance import NewsVariance
+from softinfo.calendar import next_sessions
 from softinfo.events.kinds import KINDS
 
 pytestmark = pytest.mark.filterwarnings("ignore::softinfo.DataWarning")
 
 # These months have no early close.
-SESSIONS = pd.bdate_range("2023-01-03", "2023-06-30").drop(
-    pd.to_datetime(["2023-01-16", "2023-02-20", "2023-04-07", "2023-05-29", "2023-06-19"])
-)
+SESSIONS = next_sessions("XNYS", pd.Timestamp("2023-01-02"), 106)
 PRICED, DAYS, COMING = SESSIONS[:101], SESSIONS[1:101], SESSIONS[101:106]
 ASSETS = [f"A{number:02}" for number in range(24)]
 ZONE = "America/New_York"
